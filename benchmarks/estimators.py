@@ -17,10 +17,10 @@ from benchmarks.harness import (
     show,
 )
 from netsurv_core import Analysis, Cohort, LifeTable, read_life_table
-from netsurv_core.comparison import compare, read_off
-from netsurv_core.figures.compare import compare_figure
-from netsurv_core.group import Group
-from netsurv_core.methods import curve
+from netsurv_core.analyses.comparison.curves import compare, read_off
+from netsurv_core.engine.group import Group
+from netsurv_core.engine.methods import curve
+from netsurv_core.exhibits.comparison.figure import compare_figure
 from netsurv_core.simulation.examples import EXAMPLE_TABLE, EXAMPLES
 from netsurv_core.simulation.simulate import simulate
 

@@ -12,14 +12,14 @@ import numpy as np
 
 from benchmarks.harness import R_POHAR_PERME, median_seconds, r_seconds, reference_folder, show
 from netsurv_core import Analysis, read_cohort, read_life_table
-from netsurv_core.compiled import CORES
-from netsurv_core.group import Group
-from netsurv_core.grouping import AGE
-from netsurv_core.models.background import StabilityRun
-from netsurv_core.models.results import model
-from netsurv_core.models.selection import Rule, fullest
-from netsurv_core.models.specification import ModelSpec
-from netsurv_core.models.stability import Resampling
+from netsurv_core.analyses.models.background import StabilityRun
+from netsurv_core.analyses.models.results import model
+from netsurv_core.analyses.models.selection import Rule, fullest
+from netsurv_core.analyses.models.specification import ModelSpec
+from netsurv_core.analyses.models.stability import Resampling
+from netsurv_core.base.compiled import CORES
+from netsurv_core.engine.group import Group
+from netsurv_core.engine.grouping import AGE
 from netsurv_core.simulation.examples import EXAMPLE_TABLE, EXAMPLES
 from netsurv_core.simulation.simulate import simulate
 

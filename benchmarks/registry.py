@@ -8,11 +8,11 @@ import pandas as pd
 
 from benchmarks.harness import colrec, median_seconds, r_seconds, run_r, show
 from netsurv_core import Analysis, Split, read_life_table
-from netsurv_core.group import Group
-from netsurv_core.methods import fresh_curve
-from netsurv_core.registry.choices import RegistryChoices
-from netsurv_core.registry.group_tests import compare_groups
-from netsurv_core.registry.publication import publication_table
+from netsurv_core.analyses.registry.choices import RegistryChoices
+from netsurv_core.analyses.registry.group_tests import compare_groups
+from netsurv_core.analyses.registry.publication import publication_table
+from netsurv_core.engine.group import Group
+from netsurv_core.engine.methods import fresh_curve
 from netsurv_core.simulation.design import Design
 from netsurv_core.simulation.simulate import simulate
 

@@ -3,18 +3,18 @@
 from collections.abc import Callable
 
 from benchmarks.harness import median_seconds, show
-from netsurv_core.analysis import Analysis
-from netsurv_core.cohort import Cohort
-from netsurv_core.figures.sensitivity import geneva_figure
-from netsurv_core.group import Group
-from netsurv_core.lifetables.bundled import bundled_table
-from netsurv_core.sensitivity.choices import GenevaChoices, SensitivityChoices
-from netsurv_core.sensitivity.corrections import corrections
-from netsurv_core.sensitivity.geneva import geneva_scenarios
-from netsurv_core.sensitivity.landscape import landscape
-from netsurv_core.sensitivity.ratios import chosen_ratios
-from netsurv_core.sensitivity.subgroups import subgroup_gaps, usual_subgroups
-from netsurv_core.sensitivity.tipping_course import tipping_course
+from netsurv_core.analyses.sensitivity.choices import GenevaChoices, SensitivityChoices
+from netsurv_core.analyses.sensitivity.corrections import corrections
+from netsurv_core.analyses.sensitivity.geneva import geneva_scenarios
+from netsurv_core.analyses.sensitivity.landscape import landscape
+from netsurv_core.analyses.sensitivity.ratios import chosen_ratios
+from netsurv_core.analyses.sensitivity.subgroups import subgroup_gaps, usual_subgroups
+from netsurv_core.analyses.sensitivity.tipping_course import tipping_course
+from netsurv_core.data.analysis import Analysis
+from netsurv_core.data.bundled import bundled_table
+from netsurv_core.data.cohort import Cohort
+from netsurv_core.engine.group import Group
+from netsurv_core.exhibits.sensitivity.figures import geneva_figure
 from netsurv_core.simulation.examples import EXAMPLE_TABLE, EXAMPLES, example_cohort
 from netsurv_core.simulation.simulate import simulate
 

@@ -8,17 +8,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from netsurv_core.analysis import Analysis, Filter, Split, Standard
-    from netsurv_core.causes.concordance import concordance
-    from netsurv_core.cohort import Cohort
-    from netsurv_core.errors import NetsurvError
-    from netsurv_core.lifetables.table import LifeTable
-    from netsurv_core.loading import read_cohort, read_life_table
-    from netsurv_core.models.results import model
-    from netsurv_core.registry.group_tests import compare_groups
-    from netsurv_core.sensitivity.tipping import tipping
+    from netsurv_core.analyses.causes.concordance import concordance
+    from netsurv_core.analyses.models.results import model
+    from netsurv_core.analyses.registry.group_tests import compare_groups
+    from netsurv_core.analyses.sensitivity.tipping import tipping
+    from netsurv_core.base.errors import NetsurvError
+    from netsurv_core.data.analysis import Analysis, Filter, Split, Standard
+    from netsurv_core.data.cohort import Cohort
+    from netsurv_core.data.life_table import LifeTable
+    from netsurv_core.engine.estimates import estimate
+    from netsurv_core.reading.loading import read_cohort, read_life_table
     from netsurv_core.simulation.examples import example_cohort
-    from netsurv_core.study import estimate
 
 __version__ = "0.1.0"
 
@@ -42,17 +42,17 @@ __all__ = [
 
 # Loaded on first use, so that a worker process that needs one module does not pay for them all.
 _HOMES = {
-    "analysis": ("Analysis", "Filter", "Split", "Standard"),
-    "causes.concordance": ("concordance",),
-    "cohort": ("Cohort",),
-    "errors": ("NetsurvError",),
-    "lifetables.table": ("LifeTable",),
-    "loading": ("read_cohort", "read_life_table"),
-    "models.results": ("model",),
-    "registry.group_tests": ("compare_groups",),
-    "sensitivity.tipping": ("tipping",),
+    "data.analysis": ("Analysis", "Filter", "Split", "Standard"),
+    "analyses.causes.concordance": ("concordance",),
+    "data.cohort": ("Cohort",),
+    "base.errors": ("NetsurvError",),
+    "data.life_table": ("LifeTable",),
+    "reading.loading": ("read_cohort", "read_life_table"),
+    "analyses.models.results": ("model",),
+    "analyses.registry.group_tests": ("compare_groups",),
+    "analyses.sensitivity.tipping": ("tipping",),
     "simulation.examples": ("example_cohort",),
-    "study": ("estimate",),
+    "engine.estimates": ("estimate",),
 }
 
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import streamlit as st
 
-from netsurv_core.causes.fractions import missing_review
-from netsurv_core.errors import NetsurvError
-from netsurv_core.limits import MAX_FOLLOW_UP_YEARS
-from netsurv_core.settings import Settings
-from netsurv_core.teaching.glossary import tip
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.base.limits import MAX_FOLLOW_UP_YEARS
+from netsurv_core.base.settings import Settings
+from netsurv_core.engine.fractions import missing_review
+from netsurv_core.exhibits.teaching.glossary import tip
 from netsurv_ui import display
 from netsurv_ui.state import Workspace
 

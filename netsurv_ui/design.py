@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from netsurv_core.analysis import Standard
-from netsurv_core.errors import NetsurvError
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.base.labels import band_labels, label_of
+from netsurv_core.base.units import calendar_year
+from netsurv_core.data.analysis import Standard
 from netsurv_core.estimators.standardise import ICSS_CUTS, ICSS_WEIGHTS
-from netsurv_core.labels import band_labels, label_of
 from netsurv_core.reading.files import Source
 from netsurv_core.reading.standard import read_standard
-from netsurv_core.units import calendar_year
 from netsurv_ui import display
 from netsurv_ui.controls import bound, setting
 from netsurv_ui.state import Workspace

@@ -12,9 +12,9 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from netsurv_core.errors import NetsurvError
-from netsurv_core.exports import to_csv
-from netsurv_core.sensitivity.progress import Progress
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.base.exports import to_csv
+from netsurv_core.base.progress import Progress
 
 Numbers: TypeAlias = pd.DataFrame | Callable[[], pd.DataFrame]
 

@@ -9,10 +9,10 @@ from importlib.resources import files
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from netsurv_core.causes.fractions import missing_cause
-from netsurv_core.errors import AmbiguousInput, NetsurvError
-from netsurv_core.lifetables.matching import match
-from netsurv_core.wording import counted
+from netsurv_core.base.errors import AmbiguousInput, NetsurvError
+from netsurv_core.base.wording import counted
+from netsurv_core.data.matching import match
+from netsurv_core.engine.fractions import missing_cause
 from netsurv_ui import display, links, navigation
 from netsurv_ui.state import Workspace, workspace
 

@@ -6,11 +6,11 @@ from streamlit.web.cli import main
 
 
 def _warm_up() -> None:
-    from netsurv_core.analysis import Analysis
-    from netsurv_core.comparison import compare, read_off
-    from netsurv_core.figures.compare import compare_figure
-    from netsurv_core.group import Group
-    from netsurv_core.lifetables.bundled import bundled_table
+    from netsurv_core.analyses.comparison.curves import compare, read_off
+    from netsurv_core.data.analysis import Analysis
+    from netsurv_core.data.bundled import bundled_table
+    from netsurv_core.engine.group import Group
+    from netsurv_core.exhibits.comparison.figure import compare_figure
     from netsurv_core.simulation.examples import EXAMPLE_TABLE, example_cohort
     from netsurv_ui.state import FIRST_EXAMPLE
 

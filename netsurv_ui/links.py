@@ -3,7 +3,7 @@
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from netsurv_core.lifetables.bundled import bundled_table
+from netsurv_core.data.bundled import bundled_table
 from netsurv_core.saved.link import Link, is_setting, read_link, write_link
 from netsurv_core.simulation.examples import example_cohort
 from netsurv_ui.state import Notice, Workspace

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import streamlit as st
 
-from netsurv_core.errors import AmbiguousInput
+from netsurv_core.base.errors import AmbiguousInput
 from netsurv_ui import display
 
 

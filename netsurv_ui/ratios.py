@@ -7,8 +7,8 @@ from functools import partial
 
 import streamlit as st
 
-from netsurv_core.sensitivity.choices import MAX_RATIO, MIN_RATIO, GenevaChoices
-from netsurv_core.sensitivity.ratios import Ratios, ratio_columns
+from netsurv_core.analyses.sensitivity.choices import MAX_RATIO, MIN_RATIO, GenevaChoices
+from netsurv_core.analyses.sensitivity.ratios import Ratios, ratio_columns
 from netsurv_ui import controls, display
 from netsurv_ui.state import Workspace
 

@@ -5,10 +5,10 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from netsurv_core.analysis import Filter, Split
-from netsurv_core.cohort import Cohort
-from netsurv_core.comparison_text import describe_selection
-from netsurv_core.grouping import is_number, levels, variable, variable_names
+from netsurv_core.data.analysis import Filter, Split
+from netsurv_core.data.cohort import Cohort
+from netsurv_core.engine.grouping import is_number, levels, variable, variable_names
+from netsurv_core.exhibits.comparison.text import describe_selection
 from netsurv_ui import display
 from netsurv_ui.controls import bound, cuts
 from netsurv_ui.state import Workspace

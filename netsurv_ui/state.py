@@ -10,15 +10,15 @@ from typing import Any, TypeVar
 import streamlit as st
 from cachetools import LRUCache
 
-from netsurv_core.analysis import Analysis, Filter, Split
-from netsurv_core.cohort import Cohort
-from netsurv_core.group import Group
-from netsurv_core.lifetables.bundled import bundled_table
-from netsurv_core.lifetables.table import LifeTable
-from netsurv_core.settings import Settings
+from netsurv_core.base.settings import Settings
+from netsurv_core.base.units import DAYS_PER_YEAR
+from netsurv_core.data.analysis import Analysis, Filter, Split
+from netsurv_core.data.bundled import bundled_table
+from netsurv_core.data.cohort import Cohort
+from netsurv_core.data.life_table import LifeTable
+from netsurv_core.engine.estimates import each_group
+from netsurv_core.engine.group import Group
 from netsurv_core.simulation.examples import EXAMPLE_TABLE, example_cohort
-from netsurv_core.study import each_group
-from netsurv_core.units import DAYS_PER_YEAR
 
 Result = TypeVar("Result")
 Choices = TypeVar("Choices", bound=Settings)

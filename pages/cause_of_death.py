@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from netsurv_core.causes.fractions import missing_review
+from netsurv_core.engine.fractions import missing_review
 from netsurv_ui import display, frame
-from netsurv_ui.cause_of_death import agreement, completeness, definitions, unknown
+from netsurv_ui.causes import agreement, completeness, definitions, unknown
 
 TABS = {
     "Agreement": agreement.overall,

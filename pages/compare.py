@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from netsurv_core.comparison import compare
+from netsurv_core.analyses.comparison.curves import compare
 from netsurv_ui import display, frame
-from netsurv_ui.compare import panel, results
+from netsurv_ui.comparison import panel, results
 from netsurv_ui.turns import in_turn
 
 with frame.page("Compare") as work, in_turn(short=results.is_quick(work)):

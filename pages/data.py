@@ -3,10 +3,10 @@
 import streamlit as st
 
 from netsurv_ui import frame
-from netsurv_ui.data import checks, mapping, views
-from netsurv_ui.data.choose import choose_cohort
-from netsurv_ui.data.controls import Form
-from netsurv_ui.data.upload import current_upload, uploads
+from netsurv_ui.cohort import checks, mapping, views
+from netsurv_ui.cohort.choose import choose_cohort
+from netsurv_ui.cohort.controls import Form
+from netsurv_ui.cohort.upload import current_upload, uploads
 
 with frame.page("Data") as work:
     choose_cohort(work)

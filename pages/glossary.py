@@ -1,7 +1,7 @@
 """What does that word mean?"""
 
 from netsurv_ui import frame
-from netsurv_ui.learn import glossary
+from netsurv_ui.teaching import glossary
 
 with frame.page("Glossary"):
     glossary.draw()

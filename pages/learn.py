@@ -5,9 +5,9 @@ from functools import partial
 
 import streamlit as st
 
-from netsurv_core.teaching.lessons import LESSONS
+from netsurv_core.analyses.teaching.lessons import LESSONS
 from netsurv_ui import frame
-from netsurv_ui.learn import glossary, laboratory, lesson
+from netsurv_ui.teaching import glossary, laboratory, lesson
 
 with frame.page("Learn") as work:
     parts: dict[str, Callable[[], None]] = {

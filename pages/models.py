@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from netsurv_core.models.results import fit_both, what_models_use
-from netsurv_core.models.wording import ASSOCIATIONS
+from netsurv_core.analyses.models.results import fit_both, what_models_use
+from netsurv_core.exhibits.models.wording import ASSOCIATIONS
 from netsurv_ui import display, frame
 from netsurv_ui.models import effects, panel, predictions, selecting, stability, summary
 from netsurv_ui.models.memory import latest

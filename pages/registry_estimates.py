@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from netsurv_core.errors import NetsurvError
+from netsurv_core.base.errors import NetsurvError
 from netsurv_ui import display, frame
-from netsurv_ui.registry_estimates import (
+from netsurv_ui.registry import (
     actuarial,
     estimators,
     group_tests,

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from netsurv_core.causes.fractions import missing_cause
+from netsurv_core.engine.fractions import missing_cause
 from netsurv_ui import display, frame
 from netsurv_ui.sensitivity import corrections, gap_map, scenarios, subgroups, tipping
 

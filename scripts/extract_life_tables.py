@@ -1,4 +1,4 @@
-"""Rebuild netsurv_core/lifetables/data from the packages that publish the figures.
+"""Rebuild netsurv_core/data/life_tables from the packages that publish the figures.
 
     apt-get install r-cran-survival r-cran-relsurv r-cran-popepi r-cran-epi
     python scripts/extract_life_tables.py
@@ -16,7 +16,7 @@ from pathlib import Path
 import pandas as pd
 
 SCRIPTS = Path(__file__).resolve().parent
-DATA = SCRIPTS.parent / "netsurv_core" / "lifetables" / "data"
+DATA = SCRIPTS.parent / "netsurv_core" / "data" / "life_tables"
 WHEEL = "lifetables==0.0.11"
 
 

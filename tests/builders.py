@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from netsurv_core.causes.codes import CauseCodes
-from netsurv_core.cohort import Cohort
-from netsurv_core.lifetables.table import LifeTable
-from netsurv_core.units import DAYS_PER_YEAR, new_year
+from netsurv_core.base.units import DAYS_PER_YEAR, new_year
+from netsurv_core.data.cause_codes import CauseCodes
+from netsurv_core.data.cohort import Cohort
+from netsurv_core.data.life_table import LifeTable
 
 
 def make_cohort(

@@ -4,23 +4,15 @@ import io
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from itertools import pairwise
+from pkgutil import iter_modules
 
 import typer
 
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.cli import commands
 from netsurv_core.cli.flag_groups import with_flag_groups
-from netsurv_core.cli.serve import serve_command
-from netsurv_core.errors import NetsurvError
-
-# Each command's module, which holds the function MODULE_command.
-_COMMANDS = {
-    "estimate": "estimate",
-    "tipping": "tipping",
-    "test": "group_tests",
-    "concordance": "concordance",
-    "smooth": "smooth",
-    "model": "model",
-    "report": "report",
-}
+from netsurv_core.cli.serve import FLAGS_WITH_A_VALUE, serve_command
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -43,9 +35,16 @@ def main(arguments: Sequence[str] | None = None) -> None:
 def _app(words: list[str]) -> typer.Typer:
     app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
     app.callback(invoke_without_command=True)(serve_command)
-    # The commands take a second to import, which starting the app should not wait for.
-    if any(word == "--help" or not word.startswith("-") for word in words):
-        for name, module in _COMMANDS.items():
-            command = getattr(import_module(f"{__name__}.{module}"), f"{module}_command")
-            app.command(name)(with_flag_groups(command))
+    for name in _commands_needed(words):
+        module = import_module(f"{commands.__name__}.{name}")
+        app.command(name)(with_flag_groups(getattr(module, f"{name}_command")))
     return app
+
+
+def _commands_needed(words: list[str]) -> list[str]:
+    """Commands take a second to import, so only help and a misspelt name wait for them all."""
+    names = [module.name for module in iter_modules(commands.__path__)]
+    for before, word in pairwise(["", *words]):
+        if word == "--help" or not (word.startswith("-") or before in FLAGS_WITH_A_VALUE):
+            return [word] if word in names else names
+    return []

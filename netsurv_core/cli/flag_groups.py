@@ -6,7 +6,7 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
-from netsurv_core.errors import NetsurvError
+from netsurv_core.base.errors import NetsurvError
 
 
 def with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:

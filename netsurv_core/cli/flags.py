@@ -5,15 +5,15 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from netsurv_core.analysis import Analysis, Standard, UnknownRule, WeightSource
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.base.exports import to_csv
 from netsurv_core.cli.flag_groups import pairs, span
 from netsurv_core.cli.output import report, write_file
-from netsurv_core.cohort import Coding, Cohort
-from netsurv_core.errors import NetsurvError
+from netsurv_core.data.analysis import Analysis, Standard, UnknownRule, WeightSource
+from netsurv_core.data.bundled import BUNDLED
+from netsurv_core.data.cohort import Coding, Cohort
+from netsurv_core.data.life_table import LifeTable
 from netsurv_core.estimators.standardise import ICSS_WEIGHTS
-from netsurv_core.exports import to_csv
-from netsurv_core.lifetables.bundled import BUNDLED
-from netsurv_core.lifetables.table import LifeTable
 from netsurv_core.reading.cohorts import ROLES, CohortOptions, read_cohort_source
 from netsurv_core.reading.cohorts.options import (
     AgeUnit,
@@ -23,8 +23,8 @@ from netsurv_core.reading.cohorts.options import (
     TwoDigitYears,
 )
 from netsurv_core.reading.files import Source
-from netsurv_core.reading.lifetables import LifeTableOptions, load_life_table
-from netsurv_core.reading.lifetables.options import Measure
+from netsurv_core.reading.life_tables import LifeTableOptions, load_life_table
+from netsurv_core.reading.life_tables.options import Measure
 from netsurv_core.reading.standard import read_standard
 
 Text = str | None

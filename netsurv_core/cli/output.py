@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from netsurv_core.errors import NetsurvError
-from netsurv_core.exports import to_csv
-from netsurv_core.labels import label_of
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.base.exports import to_csv
+from netsurv_core.base.labels import label_of
 
 
 def report(notes: Iterable[str]) -> None:

@@ -10,6 +10,7 @@ import typer
 
 from netsurv_core import __version__
 
+FLAGS_WITH_A_VALUE = ("--port", "--host")
 _PACKAGES = Path(__file__).parents[2]
 
 

@@ -3,10 +3,10 @@
 S = Π (1 − D_cancer/W), and the variance of its log is Σ (Σ cancer deaths wᵢ²)/W².
 """
 
+from netsurv_core.base.units import Floats
+from netsurv_core.data.matching import Background
 from netsurv_core.estimators.risk_set import RiskSet
 from netsurv_core.estimators.weighted import WeightedProduct
-from netsurv_core.lifetables.matching import Background
-from netsurv_core.units import Floats
 
 
 def weighted_cause_specific(

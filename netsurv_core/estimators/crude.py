@@ -7,10 +7,10 @@ either pair sums to 1.
 
 import numpy as np
 
+from netsurv_core.base.units import DAYS_PER_YEAR, Floats, day_at
 from netsurv_core.estimators.curve import Curve, Scale
 from netsurv_core.estimators.kaplan_meier import kaplan_meier
 from netsurv_core.estimators.risk_set import RiskSet
-from netsurv_core.units import DAYS_PER_YEAR, Floats, day_at
 
 
 def crude_excess(risk_set: RiskSet, population_hazard: Floats) -> Curve:

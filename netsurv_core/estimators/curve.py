@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from netsurv_core.base.units import DAYS_PER_YEAR, Z_95, Floats, Ints, day_at
 from netsurv_core.estimators.risk_set import RiskSet
-from netsurv_core.units import DAYS_PER_YEAR, Z_95, Floats, Ints, day_at
 
 MIN_EFFECTIVE_AT_RISK = 10
 

@@ -6,11 +6,11 @@ matched person is followed for ever.
 
 import numpy as np
 
+from netsurv_core.base.units import Floats
+from netsurv_core.data.matching import Background
 from netsurv_core.estimators.curve import Curve
 from netsurv_core.estimators.ratio import matched_people, observed_over_expected, surviving_share
 from netsurv_core.estimators.risk_set import RiskSet
-from netsurv_core.lifetables.matching import Background
-from netsurv_core.units import Floats
 
 
 def ederer1(

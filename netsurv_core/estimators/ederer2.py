@@ -6,11 +6,11 @@ at risk: each matched person is followed until the patient dies or is censored.
 
 import numpy as np
 
+from netsurv_core.data.matching import Background
 from netsurv_core.estimators.curve import Curve
 from netsurv_core.estimators.population_hazard import mean_hazard
 from netsurv_core.estimators.ratio import observed_over_expected
 from netsurv_core.estimators.risk_set import RiskSet
-from netsurv_core.lifetables.matching import Background
 
 
 def ederer2(risk_set: RiskSet, population: Background, inflation: float) -> Curve:

@@ -9,11 +9,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from netsurv_core.errors import NoEstimate
+from netsurv_core.base.errors import NoEstimate
+from netsurv_core.base.units import Ints
 from netsurv_core.estimators.kernel import WeightSums
 from netsurv_core.estimators.risk_set import RiskSet
 from netsurv_core.estimators.score_test import Score, by_group_and_day
-from netsurv_core.units import Ints
 
 
 def graffeo(risk_sets: Sequence[RiskSet], sums: Sequence[WeightSums], days: Ints) -> Score:

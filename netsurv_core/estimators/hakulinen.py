@@ -6,11 +6,11 @@ still followed: until the patient is censored or, for the dead, until the study'
 
 import numpy as np
 
+from netsurv_core.base.units import Bools, Floats, Ints
+from netsurv_core.data.matching import Background
 from netsurv_core.estimators.curve import Curve
 from netsurv_core.estimators.ratio import matched_people, observed_over_expected, surviving_share
 from netsurv_core.estimators.risk_set import RiskSet
-from netsurv_core.lifetables.matching import Background
-from netsurv_core.units import Bools, Floats, Ints
 
 
 def potential_follow_up(diagnosis: Floats, days: Ints, dead: Bools, closing: float) -> Ints:

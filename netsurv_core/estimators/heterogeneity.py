@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from netsurv_core.units import Floats
+from netsurv_core.base.units import Floats
 
 
 def heterogeneity_p(estimates: Floats, errors: Floats) -> float:

@@ -9,11 +9,11 @@ import math
 
 import numpy as np
 
-from netsurv_core.compiled import compiled
+from netsurv_core.base.compiled import compiled
+from netsurv_core.base.units import Floats, Ints
+from netsurv_core.data.matching import Background
+from netsurv_core.estimators.lexis import advance, find_cell, unpack
 from netsurv_core.estimators.risk_set import RiskSet
-from netsurv_core.lifetables.lexis import advance, find_cell, unpack
-from netsurv_core.lifetables.matching import Background
-from netsurv_core.units import Floats, Ints
 
 _PIECE_GROWTH = 0.01
 _LONGEST_PIECE = 122  # days, so that a jump in the rates is not stepped over

@@ -6,9 +6,9 @@ which the usual libraries do not allow.
 
 import numpy as np
 
+from netsurv_core.base.units import Floats
 from netsurv_core.estimators.curve import Curve, product_curve
 from netsurv_core.estimators.risk_set import RiskSet
-from netsurv_core.units import Floats
 
 
 def kaplan_meier(risk_set: RiskSet, counted: Floats | float = 1.0) -> Curve:

@@ -16,11 +16,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from netsurv_core.compiled import compiled, inlined, on_all_cores
+from netsurv_core.base.compiled import compiled, inlined, on_all_cores
+from netsurv_core.base.units import Floats
+from netsurv_core.data.matching import Background
+from netsurv_core.estimators.lexis import advance, cell_ends, find_cell
 from netsurv_core.estimators.risk_set import RiskSet
-from netsurv_core.lifetables.lexis import advance, cell_ends, find_cell
-from netsurv_core.lifetables.matching import Background
-from netsurv_core.units import Floats
 
 _BLOCK_DAYS = 366
 _HALF_BLOCK = _BLOCK_DAYS / 2

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from netsurv_core.base.units import Floats, Ints
 from netsurv_core.estimators.risk_set import RiskSet
 from netsurv_core.estimators.score_test import Score, by_group_and_day
-from netsurv_core.units import Floats, Ints
 
 
 def log_rank(risk_sets: Sequence[RiskSet], cancer: Sequence[Floats], days: Ints) -> Score:

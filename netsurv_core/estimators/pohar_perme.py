@@ -5,9 +5,9 @@ S = Π (1 − D/W)·W/W⁻, and the variance of its log is Σ (Σ deaths wᵢ²)
 
 import numpy as np
 
+from netsurv_core.data.matching import Background
 from netsurv_core.estimators.risk_set import RiskSet
 from netsurv_core.estimators.weighted import WeightedProduct
-from netsurv_core.lifetables.matching import Background
 
 
 def pohar_perme(

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from netsurv_core.compiled import compiled, inlined
+from netsurv_core.base.compiled import compiled, inlined
+from netsurv_core.base.units import Floats, Ints
+from netsurv_core.data.matching import Background
+from netsurv_core.estimators.lexis import find_cell, unpack
 from netsurv_core.estimators.risk_set import RiskSet
-from netsurv_core.lifetables.lexis import find_cell, unpack
-from netsurv_core.lifetables.matching import Background
-from netsurv_core.units import Floats, Ints
 
 
 def mean_hazard(risk_set: RiskSet, population: Background, inflation: float = 1.0) -> Floats:

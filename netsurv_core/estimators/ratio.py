@@ -8,12 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from netsurv_core.base.units import Floats, Ints
+from netsurv_core.data.matching import Background
 from netsurv_core.estimators.curve import Curve, on_days
 from netsurv_core.estimators.kaplan_meier import kaplan_meier
 from netsurv_core.estimators.kernel import weight_sums
 from netsurv_core.estimators.risk_set import RiskSet, window_days
-from netsurv_core.lifetables.matching import Background
-from netsurv_core.units import Floats, Ints
 
 
 def observed_over_expected(risk_set: RiskSet, expected_factor: Floats) -> Curve:

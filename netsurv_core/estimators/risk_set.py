@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from netsurv_core.cohort import Cohort
-from netsurv_core.units import Bools, Floats, Ints, day_at, new_year
+from netsurv_core.base.units import Bools, Floats, Ints, day_at, new_year
+from netsurv_core.data.cohort import Cohort
 
 
 @dataclass(frozen=True, eq=False)

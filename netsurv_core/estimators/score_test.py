@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from netsurv_core.base.units import Floats, Ints
 from netsurv_core.estimators.curve import on_days
-from netsurv_core.units import Floats, Ints
 
 # On the scale of correlations, an eigenvalue this small is rounding.
 _NO_INFORMATION = 1e-9

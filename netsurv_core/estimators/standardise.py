@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netsurv_core.analysis import Standard
+from netsurv_core.base.labels import band_labels
+from netsurv_core.base.units import Floats, Ints
+from netsurv_core.data.analysis import Standard
 from netsurv_core.estimators.curve import Curve, on_days
-from netsurv_core.labels import band_labels
-from netsurv_core.units import Floats, Ints
 
 ICSS_CUTS = (45.0, 55.0, 65.0, 75.0)
 ICSS_WEIGHTS = {

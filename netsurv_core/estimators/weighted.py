@@ -4,12 +4,12 @@ from functools import cached_property
 
 import numpy as np
 
+from netsurv_core.base.units import Floats, Ints
+from netsurv_core.data.matching import Background
 from netsurv_core.estimators.curve import Curve, Scale, on_days, product_curve
 from netsurv_core.estimators.influence import log_influence
 from netsurv_core.estimators.kernel import weight_sums
 from netsurv_core.estimators.risk_set import RiskSet
-from netsurv_core.lifetables.matching import Background
-from netsurv_core.units import Floats, Ints
 
 
 class WeightedProduct:

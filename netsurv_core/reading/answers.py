@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator
 
-from netsurv_core.labels import label_of
+from netsurv_core.base.labels import label_of
 
 _MARKS = {"comma": ",", "point": "."}
 

@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from netsurv_core.analysis import Standard
-from netsurv_core.errors import NetsurvError
-from netsurv_core.labels import label_of
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.base.labels import label_of
+from netsurv_core.data.analysis import Standard
 from netsurv_core.reading.files import Source, parse_numbers, read_sheet
 
 _NUMBER = re.compile(r"[0-9]+(?:\.[0-9]+)?")

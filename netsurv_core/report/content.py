@@ -6,17 +6,17 @@ from dataclasses import dataclass, field
 import pandas as pd
 import plotly.graph_objects as go
 
-from netsurv_core.analysis import Analysis, Split
-from netsurv_core.cohort import Cohort
-from netsurv_core.errors import NetsurvError
-from netsurv_core.group import Group
-from netsurv_core.lifetables.table import LifeTable
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.data.analysis import Analysis, Split
+from netsurv_core.data.cohort import Cohort
+from netsurv_core.data.life_table import LifeTable
+from netsurv_core.engine.estimates import each_group
+from netsurv_core.engine.gap import NO_INTERVAL
+from netsurv_core.engine.group import Group
+from netsurv_core.exhibits.sentences import DAGGER_NOTE
 from netsurv_core.reading.cohorts import CohortReading
 from netsurv_core.saved.format import SavedAnalysis
 from netsurv_core.saved.privacy import Identifiers
-from netsurv_core.sensitivity.gap import NO_INTERVAL
-from netsurv_core.sentences import DAGGER_NOTE
-from netsurv_core.study import each_group
 
 
 @dataclass(frozen=True)

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 import pandas as pd
 
 from netsurv_core import __version__
-from netsurv_core.errors import NetsurvError
-from netsurv_core.exports import to_xlsx
-from netsurv_core.lifetables.matching import match
-from netsurv_core.report.concordance import concordance_section
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.base.exports import to_xlsx
+from netsurv_core.data.matching import match
+from netsurv_core.exhibits.references import numbered
+from netsurv_core.report.causes import concordance_section
+from netsurv_core.report.cohort import cohort_section, life_table_section
+from netsurv_core.report.comparison import survival_section
 from netsurv_core.report.content import Exhibit, Material, Section
-from netsurv_core.report.data import cohort_section, life_table_section
 from netsurv_core.report.models import model_section
-from netsurv_core.report.references import numbered
 from netsurv_core.report.registry import registry_section
 from netsurv_core.report.sensitivity import sensitivity_section
-from netsurv_core.report.survival import survival_section
 from netsurv_core.saved.format import Fingerprint
 
 # In the report's order. The first three are always there.

@@ -4,13 +4,13 @@ from functools import partial
 
 import pandas as pd
 
-from netsurv_core.errors import NetsurvError
-from netsurv_core.figures import models as figures
-from netsurv_core.models import prediction, ratios, tables, wording
-from netsurv_core.models.results import Fits, coefficients, fit_both, what_models_use
-from netsurv_core.models.specification import ModelSpec
+from netsurv_core.analyses.models import prediction, ratios
+from netsurv_core.analyses.models.results import Fits, coefficients, fit_both, what_models_use
+from netsurv_core.analyses.models.specification import ModelSpec
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.exhibits.models import figures, tables, wording
+from netsurv_core.exhibits.references import cite
 from netsurv_core.report.content import Exhibit, Material, Section, gather
-from netsurv_core.report.references import cite
 from netsurv_core.saved.privacy import has_levels
 
 _TITLE = "Excess hazard model"

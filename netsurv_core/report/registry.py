@@ -2,26 +2,21 @@
 
 from functools import partial
 
-from netsurv_core.figures.registry import estimators_figure, interval_figure, trend_figure
-from netsurv_core.figures.registry_outcomes import stacked_figure
-from netsurv_core.group import Group
-from netsurv_core.methods import METHODS
-from netsurv_core.registry import (
-    actuarial_text,
-    group_tests_text,
-    no_deaths,
-    outcomes,
-    side_by_side,
-    trends,
-)
-from netsurv_core.registry.actuarial import actuarial_table
-from netsurv_core.registry.back_test import Question
-from netsurv_core.registry.group_tests import compare_groups
-from netsurv_core.registry.phrases import describe_design
-from netsurv_core.registry.publication import publication_table
+from netsurv_core.analyses.registry import outcomes, side_by_side, trends
+from netsurv_core.analyses.registry.actuarial import actuarial_table
+from netsurv_core.analyses.registry.back_test import Question
+from netsurv_core.analyses.registry.group_tests import compare_groups
+from netsurv_core.analyses.registry.publication import publication_table
+from netsurv_core.base.wording import counted
+from netsurv_core.engine.group import Group
+from netsurv_core.engine.methods import METHODS
+from netsurv_core.exhibits import no_deaths
+from netsurv_core.exhibits.references import cite
+from netsurv_core.exhibits.registry import actuarial_text, group_tests_text
+from netsurv_core.exhibits.registry.figures import estimators_figure, interval_figure, trend_figure
+from netsurv_core.exhibits.registry.outcome_figures import stacked_figure
+from netsurv_core.exhibits.registry.phrases import describe_design
 from netsurv_core.report.content import Exhibit, Material, Section, dagger_note, gather
-from netsurv_core.report.references import cite
-from netsurv_core.wording import counted
 
 
 def registry_section(material: Material) -> Section:

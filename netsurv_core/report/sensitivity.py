@@ -4,24 +4,25 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from netsurv_core.causes.fractions import missing_cause
-from netsurv_core.errors import NetsurvError
-from netsurv_core.figures.sensitivity import geneva_figure, tipping_figure
-from netsurv_core.figures.sensitivity_forests import corrections_figure, subgroup_figure
-from netsurv_core.figures.sensitivity_maps import landscape_figure
-from netsurv_core.group import Group
-from netsurv_core.models.wording import listing
+from netsurv_core.analyses.sensitivity import tipping_course
+from netsurv_core.analyses.sensitivity.corrections import corrections
+from netsurv_core.analyses.sensitivity.draws import DRAWS
+from netsurv_core.analyses.sensitivity.geneva import geneva_scenarios
+from netsurv_core.analyses.sensitivity.horizon import describe_design
+from netsurv_core.analyses.sensitivity.landscape import landscape, point_sentence
+from netsurv_core.analyses.sensitivity.ratios import chosen_ratios
+from netsurv_core.analyses.sensitivity.subgroups import subgroup_gaps, subgroups_sentence
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.engine.fractions import missing_cause
+from netsurv_core.engine.group import Group
+from netsurv_core.exhibits.models.wording import listing
+from netsurv_core.exhibits.references import cite
+from netsurv_core.exhibits.sensitivity import corrections_text, geneva_text
+from netsurv_core.exhibits.sensitivity.figures import geneva_figure, tipping_figure
+from netsurv_core.exhibits.sensitivity.forests import corrections_figure, subgroup_figure
+from netsurv_core.exhibits.sensitivity.maps import landscape_figure
+from netsurv_core.exhibits.sentences import DAGGER_NOTE
 from netsurv_core.report.content import Exhibit, Material, Section, gather, why_no_interval
-from netsurv_core.report.references import cite
-from netsurv_core.sensitivity import corrections_text, geneva_text, tipping_course
-from netsurv_core.sensitivity.corrections import corrections
-from netsurv_core.sensitivity.draws import DRAWS
-from netsurv_core.sensitivity.geneva import geneva_scenarios
-from netsurv_core.sensitivity.horizon import describe_design
-from netsurv_core.sensitivity.landscape import landscape, point_sentence
-from netsurv_core.sensitivity.ratios import chosen_ratios
-from netsurv_core.sensitivity.subgroups import subgroup_gaps, subgroups_sentence
-from netsurv_core.sentences import DAGGER_NOTE
 
 # The page's sentences point at its controls, which a reader of the report cannot see.
 _WITHOUT_CONTROLS = {

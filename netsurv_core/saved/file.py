@@ -4,8 +4,9 @@ import json
 import re
 from typing import Any
 
-from netsurv_core import __version__, limits
-from netsurv_core.errors import NetsurvError
+from netsurv_core import __version__
+from netsurv_core.base import limits
+from netsurv_core.base.errors import NetsurvError
 from netsurv_core.reading.files import Source
 from netsurv_core.saved.format import FORMAT, VERSION, SavedAnalysis
 

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netsurv_core.cohort import Cohort
-from netsurv_core.lifetables.table import LifeTable
+from netsurv_core.base.wording import counted
+from netsurv_core.data.cohort import Cohort
+from netsurv_core.data.life_table import LifeTable
 from netsurv_core.saved.format import Fingerprint, SavedAnalysis
-from netsurv_core.wording import counted
 
 # Rounded, since the last bits of a simulated age may differ from one processor to the next.
 _PATIENT_DECIMALS, _RATE_DECIMALS = 6, 12

@@ -10,18 +10,18 @@ from typing import Any, Final, Literal, Self
 
 from pydantic import Field, model_validator
 
-from netsurv_core.analysis import Analysis
-from netsurv_core.causes.choices import CauseChoices
-from netsurv_core.errors import NetsurvError
-from netsurv_core.lifetables.choices import TableChoices
-from netsurv_core.models.choices import ModelChoices
+from netsurv_core.analyses.causes.choices import CauseChoices
+from netsurv_core.analyses.life_tables.choices import TableChoices
+from netsurv_core.analyses.models.choices import ModelChoices
+from netsurv_core.analyses.registry.choices import RegistryChoices
+from netsurv_core.analyses.sensitivity.choices import SensitivityChoices
+from netsurv_core.analyses.teaching.choices import LearnChoices
+from netsurv_core.analyses.teaching.laboratory import LaboratoryCohort
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.base.settings import Settings
+from netsurv_core.data.analysis import Analysis
 from netsurv_core.reading.cohorts import CohortOptions
-from netsurv_core.registry.choices import RegistryChoices
-from netsurv_core.report.choices import ReportChoices
-from netsurv_core.sensitivity.choices import SensitivityChoices
-from netsurv_core.settings import Settings
-from netsurv_core.teaching.choices import LearnChoices
-from netsurv_core.teaching.laboratory import LaboratoryCohort
+from netsurv_core.saved.report_choices import ReportChoices
 
 FORMAT: Final = "netsurv-analysis"
 VERSION: Final = 1

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from netsurv_core.errors import NetsurvError
-from netsurv_core.lifetables.bundled import bundled_table
-from netsurv_core.lifetables.table import LifeTable
-from netsurv_core.limits import MAX_LIFE_TABLE_CELLS
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.base.limits import MAX_LIFE_TABLE_CELLS
+from netsurv_core.data.bundled import bundled_table
+from netsurv_core.data.life_table import LifeTable
 from netsurv_core.saved.format import EmbeddedTable, SavedTable
 from netsurv_core.saved.privacy import table_notes
 

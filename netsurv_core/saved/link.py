@@ -7,14 +7,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
-from netsurv_core.analysis import Analysis, Filter, Split, Standard
-from netsurv_core.causes.candidates import candidates
-from netsurv_core.causes.choices import CauseChoices
-from netsurv_core.causes.definition import Definition
-from netsurv_core.errors import NetsurvError
-from netsurv_core.grouping import levels, select, variable_names
-from netsurv_core.labels import label_of
-from netsurv_core.lifetables.bundled import bundled_table
+from netsurv_core.analyses.causes.candidates import candidates
+from netsurv_core.analyses.causes.choices import CauseChoices
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.base.labels import label_of
+from netsurv_core.data.analysis import Analysis, Filter, Split, Standard
+from netsurv_core.data.bundled import bundled_table
+from netsurv_core.data.cause_definition import Definition
+from netsurv_core.engine.grouping import levels, select, variable_names
 from netsurv_core.simulation.examples import example_cohort
 
 Parameters = Mapping[str, Sequence[str]]

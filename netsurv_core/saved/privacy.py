@@ -4,12 +4,12 @@ import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from netsurv_core.analysis import Analysis, Split
-from netsurv_core.cohort import Cohort
-from netsurv_core.errors import NetsurvError
-from netsurv_core.grouping import variable
-from netsurv_core.labels import as_levels
-from netsurv_core.lifetables.table import LifeTable
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.base.labels import as_levels
+from netsurv_core.data.analysis import Analysis, Split
+from netsurv_core.data.cohort import Cohort
+from netsurv_core.data.life_table import LifeTable
+from netsurv_core.engine.grouping import variable
 from netsurv_core.reading.cohorts import CohortOptions
 from netsurv_core.saved.format import Pages
 

@@ -4,11 +4,16 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from netsurv_core import __version__
-from netsurv_core.analysis import Analysis
-from netsurv_core.causes import factors
-from netsurv_core.cohort import Cohort
-from netsurv_core.errors import NetsurvError
-from netsurv_core.lifetables.table import LifeTable
+from netsurv_core.analyses.causes import factors
+from netsurv_core.analyses.sensitivity.choices import SensitivityChoices
+from netsurv_core.analyses.sensitivity.ratios import chosen_ratios
+from netsurv_core.analyses.sensitivity.subgroups import usual_subgroups
+from netsurv_core.analyses.teaching.laboratory import rebuild
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.data.analysis import Analysis
+from netsurv_core.data.cohort import Cohort
+from netsurv_core.data.life_table import LifeTable
+from netsurv_core.engine.estimates import each_group
 from netsurv_core.reading.cohorts import CohortReading, read_cohort_source
 from netsurv_core.reading.files import Source
 from netsurv_core.saved.file import damaged, read_analysis
@@ -16,12 +21,7 @@ from netsurv_core.saved.fingerprint import differences, fingerprint
 from netsurv_core.saved.format import FORMAT, VERSION, Origin, Pages, SavedAnalysis
 from netsurv_core.saved.life_table import pack, unpack
 from netsurv_core.saved.privacy import Identifiers, refuse_named_patients
-from netsurv_core.sensitivity.choices import SensitivityChoices
-from netsurv_core.sensitivity.ratios import chosen_ratios
-from netsurv_core.sensitivity.subgroups import usual_subgroups
 from netsurv_core.simulation.examples import example_cohort
-from netsurv_core.study import each_group
-from netsurv_core.teaching.laboratory import rebuild
 
 
 @dataclass(frozen=True)

@@ -7,14 +7,14 @@ import datetime
 from collections.abc import Sequence
 from typing import Any
 
-from netsurv_core.analysis import Filter, Split, Standard
-from netsurv_core.causes.fractions import missing_cause, missing_review
-from netsurv_core.cohort import Cohort
-from netsurv_core.comparison import CAUSE_SPECIFIC, RELATIVE, table_years
-from netsurv_core.models.results import settings_for
-from netsurv_core.models.specification import ModelSpec
+from netsurv_core.analyses.comparison.curves import CAUSE_SPECIFIC, RELATIVE, table_years
+from netsurv_core.analyses.models.results import settings_for
+from netsurv_core.analyses.models.specification import ModelSpec
+from netsurv_core.base.settings import Settings
+from netsurv_core.data.analysis import Filter, Split, Standard
+from netsurv_core.data.cohort import Cohort
+from netsurv_core.engine.fractions import missing_cause, missing_review
 from netsurv_core.saved.format import Origin, SavedAnalysis, SavedTable
-from netsurv_core.settings import Settings
 
 TABLE_FILE = "netsurv-life-table.csv"
 LABORATORY_FILE = "netsurv-simulated-laboratory.csv"

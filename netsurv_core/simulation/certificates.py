@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
-from netsurv_core.causes.codes import CauseCodes, covered
-from netsurv_core.cohort import Coding
+from netsurv_core.base.units import Bools, Floats
+from netsurv_core.data.cause_codes import CauseCodes, covered
+from netsurv_core.data.cohort import Coding
 from netsurv_core.simulation.design import Design
 from netsurv_core.simulation.patients import pick
 from netsurv_core.simulation.sites import SITES, SiteProfile
-from netsurv_core.units import Bools, Floats
 
 UNKNOWN = "unknown"
 ERRORS_GROW_AFTER_YEARS = 10

@@ -4,9 +4,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from netsurv_core.errors import NetsurvError
-from netsurv_core.limits import MAX_AGE_YEARS, MAX_ROWS
-from netsurv_core.settings import Settings
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.base.limits import MAX_AGE_YEARS, MAX_ROWS
+from netsurv_core.base.settings import Settings
 
 Site = Literal["breast", "colorectal", "lung", "melanoma"]
 Share = Annotated[float, Field(ge=0, le=1)]

@@ -11,9 +11,9 @@ from functools import cache
 
 import pandas as pd
 
-from netsurv_core.cohort import Cohort
-from netsurv_core.errors import NetsurvError
-from netsurv_core.lifetables.bundled import bundled_table
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.data.bundled import bundled_table
+from netsurv_core.data.cohort import Cohort
 from netsurv_core.simulation.design import Design
 from netsurv_core.simulation.simulate import Simulation, simulate
 from netsurv_core.simulation.sites import SITES

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from netsurv_core.compiled import compiled
-from netsurv_core.lifetables.lexis import find_cell, unpack
-from netsurv_core.lifetables.matching import Background
+from netsurv_core.base.compiled import compiled
+from netsurv_core.base.units import Floats, Ints
+from netsurv_core.data.matching import Background
+from netsurv_core.estimators.lexis import find_cell, unpack
 from netsurv_core.simulation.design import Design
 from netsurv_core.simulation.patients import Patients
-from netsurv_core.units import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

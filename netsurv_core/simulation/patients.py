@@ -8,9 +8,9 @@ import pandas as pd
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+from netsurv_core.base.units import DAYS_PER_YEAR, Bools, Floats, Ints, calendar_year, new_year
 from netsurv_core.simulation.design import Design
 from netsurv_core.simulation.sites import SITES
-from netsurv_core.units import DAYS_PER_YEAR, Bools, Floats, Ints, calendar_year, new_year
 
 REFERENCE_AGE = 65
 STAGES = ("I", "II", "III", "IV")

@@ -6,17 +6,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from netsurv_core.cohort import Cohort
-from netsurv_core.errors import NetsurvError
-from netsurv_core.lifetables.matching import match
-from netsurv_core.lifetables.table import LifeTable
-from netsurv_core.limits import MAX_AGE_YEARS, MAX_FOLLOW_UP_YEARS
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.base.limits import MAX_AGE_YEARS, MAX_FOLLOW_UP_YEARS
+from netsurv_core.base.units import DAYS_PER_YEAR, Bools, Floats, day_at, iso_dates, new_year
+from netsurv_core.data.cohort import Cohort
+from netsurv_core.data.life_table import LifeTable
+from netsurv_core.data.matching import match
 from netsurv_core.simulation.certificates import cause_codes, certify
 from netsurv_core.simulation.design import Design
 from netsurv_core.simulation.lifetimes import ExcessHazard, day_reaching
 from netsurv_core.simulation.patients import Patients, draw_patients
 from netsurv_core.simulation.sites import SITES
-from netsurv_core.units import DAYS_PER_YEAR, Bools, Floats, day_at, iso_dates, new_year
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,14 +2,14 @@
 
 import streamlit as st
 
-from netsurv_core.exports import to_csv
-from netsurv_core.lifetables.choices import TableChoices
-from netsurv_core.lifetables.deprivation import level_ratios, ratios_frame, with_ratios
-from netsurv_core.lifetables.examples import example_shares
-from netsurv_core.lifetables.without_cancer import without_cancer
+from netsurv_core.analyses.life_tables.choices import TableChoices
+from netsurv_core.analyses.life_tables.deprivation import level_ratios, ratios_frame, with_ratios
+from netsurv_core.analyses.life_tables.examples import example_shares
+from netsurv_core.analyses.life_tables.without_cancer import without_cancer
+from netsurv_core.base.exports import to_csv
 from netsurv_core.reading.files import Source
-from netsurv_core.reading.lifetables.counts import read_shares
-from netsurv_core.reading.lifetables.ratios import read_ratios
+from netsurv_core.reading.life_tables.counts import read_shares
+from netsurv_core.reading.life_tables.ratios import read_ratios
 from netsurv_ui import display
 from netsurv_ui.life_tables import comparing, derived, inputs
 from netsurv_ui.ratios import RatioEditor

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from netsurv_core.lifetables.bundled import BUNDLED, bundled_table
-from netsurv_core.lifetables.table import LifeTable
-from netsurv_core.reading.lifetables import export_life_table
+from netsurv_core.data.bundled import BUNDLED, bundled_table
+from netsurv_core.data.life_table import LifeTable
+from netsurv_core.reading.life_tables import export_life_table
 from netsurv_ui import display
 from netsurv_ui.life_tables.uploading import forget_problem
 from netsurv_ui.state import Workspace

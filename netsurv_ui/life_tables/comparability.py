@@ -4,15 +4,15 @@ from functools import partial
 
 import streamlit as st
 
-from netsurv_core.figures.table_building import ratio_figure
-from netsurv_core.lifetables.comparability import (
+from netsurv_core.analyses.life_tables.comparability import (
     age_pattern,
     comparability,
     comparability_sentence,
     comparability_table,
 )
-from netsurv_core.sensitivity.horizon import describe_design
-from netsurv_core.wording import signed
+from netsurv_core.analyses.sensitivity.horizon import describe_design
+from netsurv_core.base.wording import signed
+from netsurv_core.exhibits.life_tables.building_figures import ratio_figure
 from netsurv_ui import controls, display, frame, navigation, selection
 from netsurv_ui.state import Workspace
 

@@ -2,17 +2,21 @@
 
 import streamlit as st
 
-from netsurv_core.errors import AmbiguousInput, NetsurvError
-from netsurv_core.figures.table_building import (
+from netsurv_core.analyses.life_tables.two_tables import (
+    TwoTables,
+    compare_tables,
+    two_tables_sentence,
+)
+from netsurv_core.analyses.sensitivity.horizon import describe_design
+from netsurv_core.base.errors import AmbiguousInput, NetsurvError
+from netsurv_core.data.bundled import BUNDLED, bundled_table
+from netsurv_core.data.life_table import LifeTable
+from netsurv_core.exhibits.life_tables.building_figures import (
     two_rates_figure,
     two_ratio_figure,
     two_survivals_figure,
 )
-from netsurv_core.lifetables.bundled import BUNDLED, bundled_table
-from netsurv_core.lifetables.table import LifeTable
-from netsurv_core.lifetables.two_tables import TwoTables, compare_tables, two_tables_sentence
-from netsurv_core.reading.lifetables import read_life_table_sources
-from netsurv_core.sensitivity.horizon import describe_design
+from netsurv_core.reading.life_tables import read_life_table_sources
 from netsurv_ui import controls, display, frame, selection
 from netsurv_ui.life_tables import derived, inputs
 from netsurv_ui.state import Workspace

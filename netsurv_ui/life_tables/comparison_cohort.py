@@ -5,24 +5,24 @@ from functools import partial
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from netsurv_core.cohort import Cohort
-from netsurv_core.errors import AmbiguousInput, NetsurvError
-from netsurv_core.figures.table_building import healthy_figure
-from netsurv_core.lifetables.choices import TableChoices
-from netsurv_core.lifetables.examples import example_comparison_cohort
-from netsurv_core.lifetables.from_cohort import (
+from netsurv_core.analyses.life_tables.choices import TableChoices
+from netsurv_core.analyses.life_tables.examples import example_comparison_cohort
+from netsurv_core.analyses.life_tables.from_cohort import (
     healthy_effect,
     healthy_sentence,
     healthy_table,
     lexis_counts,
     raw_table,
 )
-from netsurv_core.lifetables.smoothing import OLDEST_AGE, Smoothing
-from netsurv_core.lifetables.smoothing_text import smoothing_sentence
-from netsurv_core.lifetables.table import LifeTable
+from netsurv_core.analyses.life_tables.smoothing import OLDEST_AGE, Smoothing
+from netsurv_core.base.errors import AmbiguousInput, NetsurvError
+from netsurv_core.data.cohort import Cohort
+from netsurv_core.data.life_table import LifeTable
+from netsurv_core.exhibits.life_tables.building_figures import healthy_figure
+from netsurv_core.exhibits.life_tables.smoothing_text import smoothing_sentence
 from netsurv_core.reading.cohorts import ROLES
 from netsurv_core.reading.files import Sheet, read_sheet
-from netsurv_core.reading.lifetables.comparison_cohort import (
+from netsurv_core.reading.life_tables.comparison_cohort import (
     ComparisonOptions,
     in_terms_of_entry,
     read_comparison_cohort,

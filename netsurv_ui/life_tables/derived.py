@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from netsurv_core.lifetables.table import LifeTable
+from netsurv_core.data.life_table import LifeTable
 from netsurv_ui import display
 from netsurv_ui.life_tables.choosing import download_table
 from netsurv_ui.state import Result, Workspace

@@ -6,9 +6,9 @@ from typing import Any
 
 import streamlit as st
 
-from netsurv_core.errors import AmbiguousInput, NetsurvError
+from netsurv_core.base.errors import AmbiguousInput, NetsurvError
 from netsurv_core.reading.files import Source
-from netsurv_core.reading.lifetables import LifeTableOptions
+from netsurv_core.reading.life_tables import LifeTableOptions
 from netsurv_ui import display
 from netsurv_ui.life_tables.derived import latest
 from netsurv_ui.life_tables.uploading import ask

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import streamlit as st
 
-from netsurv_core.cohort import Cohort
-from netsurv_core.errors import AmbiguousInput, NetsurvError
-from netsurv_core.lifetables.matching import match
-from netsurv_core.lifetables.table import LifeTable
+from netsurv_core.base.errors import AmbiguousInput, NetsurvError
+from netsurv_core.data.cohort import Cohort
+from netsurv_core.data.life_table import LifeTable
+from netsurv_core.data.matching import match
 from netsurv_ui import display, frame
 from netsurv_ui.life_tables.uploading import answer_about_table_in_use
 from netsurv_ui.state import Workspace

@@ -3,19 +3,19 @@
 import numpy as np
 import streamlit as st
 
-from netsurv_core.figures.life_tables import (
-    coverage_figure,
-    follow_up_table,
-    rates_by_age,
-    rates_figure,
-    year_in_force,
-)
-from netsurv_core.lifetables.coverage import (
+from netsurv_core.engine.coverage import (
     POOR_COVERAGE,
     coverage,
     coverage_notes,
     coverage_sentence,
     lexis_grid,
+)
+from netsurv_core.exhibits.life_tables.figures import (
+    coverage_figure,
+    follow_up_table,
+    rates_by_age,
+    rates_figure,
+    year_in_force,
 )
 from netsurv_ui import display, frame
 from netsurv_ui.life_tables.choosing import about_the_table

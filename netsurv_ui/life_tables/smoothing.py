@@ -2,18 +2,18 @@
 
 import streamlit as st
 
-from netsurv_core.figures.table_building import fitted_figure
-from netsurv_core.lifetables.choices import TableChoices
-from netsurv_core.lifetables.counts import Counts
-from netsurv_core.lifetables.examples import example_counts
-from netsurv_core.lifetables.smoothing import CRITERIA, Smoothing, smooth
-from netsurv_core.lifetables.smoothing_text import (
+from netsurv_core.analyses.life_tables.choices import TableChoices
+from netsurv_core.analyses.life_tables.examples import example_counts
+from netsurv_core.analyses.life_tables.smoothing import CRITERIA, Smoothing, smooth
+from netsurv_core.data.counts import Counts
+from netsurv_core.exhibits.life_tables.building_figures import fitted_figure
+from netsurv_core.exhibits.life_tables.smoothing_text import (
     candidates_table,
     observed_and_fitted,
     period_names,
     smoothing_sentence,
 )
-from netsurv_core.reading.lifetables.counts import read_counts
+from netsurv_core.reading.life_tables.counts import read_counts
 from netsurv_ui import controls, display
 from netsurv_ui.life_tables import comparing, derived, inputs
 from netsurv_ui.state import Workspace

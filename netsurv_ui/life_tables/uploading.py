@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 
 import streamlit as st
 
-from netsurv_core.errors import AmbiguousInput, NetsurvError
-from netsurv_core.lifetables.table import LifeTable
+from netsurv_core.base.errors import AmbiguousInput, NetsurvError
+from netsurv_core.data.life_table import LifeTable
 from netsurv_core.reading.files import Source
-from netsurv_core.reading.lifetables import (
+from netsurv_core.reading.life_tables import (
     LifeTableOptions,
     export_life_table,
     read_life_table_sources,
 )
-from netsurv_core.reading.lifetables.options import MEASURES
+from netsurv_core.reading.life_tables.options import MEASURES
 from netsurv_ui import display, questions
 from netsurv_ui.state import Workspace
 from netsurv_ui.uploads import uploader

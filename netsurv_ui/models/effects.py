@@ -7,12 +7,12 @@ from typing import TypeVar
 import pandas as pd
 import streamlit as st
 
-from netsurv_core.figures import models as figures
-from netsurv_core.models import prediction, ratios, tables, wording
-from netsurv_core.models.design import Design
-from netsurv_core.models.ratios import Contrast
-from netsurv_core.models.results import Fits, coefficients
-from netsurv_core.wording import counted
+from netsurv_core.analyses.models import prediction, ratios
+from netsurv_core.analyses.models.design import Design
+from netsurv_core.analyses.models.ratios import Contrast
+from netsurv_core.analyses.models.results import Fits, coefficients
+from netsurv_core.base.wording import counted
+from netsurv_core.exhibits.models import figures, tables, wording
 from netsurv_ui import display
 from netsurv_ui.models.memory import latest
 from netsurv_ui.state import Workspace

@@ -7,15 +7,20 @@ from typing import Any
 
 import streamlit as st
 
-from netsurv_core.causes.fractions import missing_cause
-from netsurv_core.cohort import Cohort
-from netsurv_core.errors import NetsurvError
-from netsurv_core.grouping import is_number
-from netsurv_core.limits import MAX_COVARIATE_LEVELS, MAX_FOLLOW_UP_YEARS
-from netsurv_core.models.choices import ModelChoices, first_model, offered_columns
-from netsurv_core.models.covariates import Covariate, column_values, describe, looks_like_codes
-from netsurv_core.models.specification import ModelSpec, read_knots
-from netsurv_core.models.wording import BASELINES
+from netsurv_core.analyses.models.choices import ModelChoices, first_model, offered_columns
+from netsurv_core.analyses.models.covariates import (
+    Covariate,
+    column_values,
+    describe,
+    looks_like_codes,
+)
+from netsurv_core.analyses.models.specification import ModelSpec, read_knots
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.base.limits import MAX_COVARIATE_LEVELS, MAX_FOLLOW_UP_YEARS
+from netsurv_core.data.cohort import Cohort
+from netsurv_core.engine.fractions import missing_cause
+from netsurv_core.engine.grouping import is_number
+from netsurv_core.exhibits.models.wording import BASELINES
 from netsurv_ui import controls, design, display, selection
 from netsurv_ui.state import Workspace
 

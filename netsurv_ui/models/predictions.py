@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from netsurv_core.errors import NetsurvError
-from netsurv_core.figures import models as figures
-from netsurv_core.models import prediction, profile, ratios, tables, wording
-from netsurv_core.models.check import check_fit
-from netsurv_core.models.choices import ModelChoices
-from netsurv_core.models.opinions import second_opinions
-from netsurv_core.models.results import Fits
+from netsurv_core.analyses.models import prediction, profile, ratios
+from netsurv_core.analyses.models.check import check_fit
+from netsurv_core.analyses.models.choices import ModelChoices
+from netsurv_core.analyses.models.opinions import second_opinions
+from netsurv_core.analyses.models.results import Fits
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.exhibits.models import figures, tables, wording
 from netsurv_ui import display
 from netsurv_ui.models.effects import pick
 from netsurv_ui.models.memory import latest

@@ -8,17 +8,17 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from netsurv_core.analysis import Analysis
-from netsurv_core.comparison_text import describe_selection
-from netsurv_core.errors import NetsurvError
-from netsurv_core.group import Group
-from netsurv_core.models import tables
-from netsurv_core.models.choices import ModelChoices
-from netsurv_core.models.problem import Problem
-from netsurv_core.models.results import settings_for, what_models_use
-from netsurv_core.models.selection import Rule, Selection, fullest, select
-from netsurv_core.models.specification import ModelSpec
-from netsurv_core.models.wording import cautions, dropped_note
+from netsurv_core.analyses.models.choices import ModelChoices
+from netsurv_core.analyses.models.problem import Problem
+from netsurv_core.analyses.models.results import settings_for, what_models_use
+from netsurv_core.analyses.models.selection import Rule, Selection, fullest, select
+from netsurv_core.analyses.models.specification import ModelSpec
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.data.analysis import Analysis
+from netsurv_core.engine.group import Group
+from netsurv_core.exhibits.comparison.text import describe_selection
+from netsurv_core.exhibits.models import tables
+from netsurv_core.exhibits.models.wording import cautions, dropped_note
 from netsurv_ui import controls, display
 from netsurv_ui.models import panel
 from netsurv_ui.models.memory import latest

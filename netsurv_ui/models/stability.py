@@ -9,13 +9,13 @@ import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from netsurv_core.figures.models_stability import inclusion_figure, shapes_figure
-from netsurv_core.models import tables
-from netsurv_core.models.background import StabilityRun
-from netsurv_core.models.choices import ModelChoices
-from netsurv_core.models.problem import Problem
-from netsurv_core.models.stability import LARGEST_RATIO, MAX_SAMPLES, Stability
-from netsurv_core.wording import counted
+from netsurv_core.analyses.models.background import StabilityRun
+from netsurv_core.analyses.models.choices import ModelChoices
+from netsurv_core.analyses.models.problem import Problem
+from netsurv_core.analyses.models.stability import LARGEST_RATIO, MAX_SAMPLES, Stability
+from netsurv_core.base.wording import counted
+from netsurv_core.exhibits.models import tables
+from netsurv_core.exhibits.models.stability_figures import inclusion_figure, shapes_figure
 from netsurv_ui import controls, display
 from netsurv_ui.models.effects import choose_course
 from netsurv_ui.models.selecting import describe_patients, fullest_models, inputs_of

@@ -1,15 +1,15 @@
 """What the Models page says of a fit whichever tab is open: failures, warnings and notes."""
 
-from netsurv_core.analysis import Analysis
-from netsurv_core.causes.fractions import missing_cause
-from netsurv_core.comparison_text import describe_selection
-from netsurv_core.lifetables.coverage import coverage_notes
-from netsurv_core.models import tables, wording
-from netsurv_core.models.results import Fits
-from netsurv_core.registry.phrases import describe_design
+from netsurv_core.analyses.models.results import Fits
+from netsurv_core.data.analysis import Analysis
+from netsurv_core.engine.coverage import coverage_notes
+from netsurv_core.engine.fractions import missing_cause
+from netsurv_core.exhibits.comparison.text import describe_selection
+from netsurv_core.exhibits.models import tables, wording
+from netsurv_core.exhibits.registry.phrases import describe_design
 from netsurv_ui import display
 from netsurv_ui.models.memory import latest
-from netsurv_ui.registry_estimates.panel import offer_to_reset_sliders
+from netsurv_ui.registry.panel import offer_to_reset_sliders
 from netsurv_ui.state import Workspace
 
 

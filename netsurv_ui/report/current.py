@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import streamlit as st
 
-from netsurv_core.report.choices import ReportChoices
+from netsurv_core.analyses.teaching.choices import LearnChoices
 from netsurv_core.report.content import Material, Section
 from netsurv_core.report.document import Document, make_document, make_section, section_title
 from netsurv_core.saved.format import CohortFile, Origin, Pages
+from netsurv_core.saved.report_choices import ReportChoices
 from netsurv_core.saved.saving import save
-from netsurv_core.teaching.choices import LearnChoices
-from netsurv_ui.data.upload import current_upload
+from netsurv_ui.cohort.upload import current_upload
 from netsurv_ui.state import Workspace
 
 

@@ -6,15 +6,15 @@ from weakref import ref
 
 import streamlit as st
 
-from netsurv_core.errors import NetsurvError
-from netsurv_core.limits import MAX_ANALYSIS_BYTES
+from netsurv_core.analyses.teaching.choices import LearnChoices
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.base.limits import MAX_ANALYSIS_BYTES
 from netsurv_core.reading.files import Source
 from netsurv_core.saved.saving import Opened, open_analysis
-from netsurv_core.teaching.choices import LearnChoices
 from netsurv_ui import display
-from netsurv_ui.data import upload
-from netsurv_ui.learn.borrowing import use_laboratory_cohort
+from netsurv_ui.cohort import upload
 from netsurv_ui.state import Notice, Workspace
+from netsurv_ui.teaching.borrowing import use_laboratory_cohort
 from netsurv_ui.uploads import uploader
 
 

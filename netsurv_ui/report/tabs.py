@@ -7,16 +7,16 @@ from urllib.parse import urlencode
 
 import streamlit as st
 
-from netsurv_core.causes.fractions import missing_review
-from netsurv_core.exports import to_csv
-from netsurv_core.reading.lifetables import export_life_table
-from netsurv_core.report.choices import MAX_TITLE, Optional, ReportChoices
+from netsurv_core.analyses.teaching import cohorts
+from netsurv_core.base.exports import to_csv
+from netsurv_core.base.wording import counted
+from netsurv_core.engine.fractions import missing_review
+from netsurv_core.reading.life_tables import export_life_table
 from netsurv_core.report.document import Document, section_title, workbook
 from netsurv_core.report.html_pages import gallery_html, report_html
 from netsurv_core.saved.file import write_analysis
+from netsurv_core.saved.report_choices import MAX_TITLE, Optional, ReportChoices
 from netsurv_core.saved.script import LABORATORY_FILE, TABLE_FILE, python_script
-from netsurv_core.teaching import cohorts
-from netsurv_core.wording import counted
 from netsurv_ui import controls, display, links
 from netsurv_ui.report import current, opening
 from netsurv_ui.state import Workspace

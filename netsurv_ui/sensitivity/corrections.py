@@ -4,25 +4,25 @@ from functools import partial
 
 import streamlit as st
 
-from netsurv_core.causes.fractions import missing_cause
-from netsurv_core.figures.sensitivity_forests import corrections_figure
-from netsurv_core.figures.sensitivity_maps import error_rate_figure
-from netsurv_core.sensitivity.choices import MAX_RATIO, MIN_RATIO, SensitivityChoices
-from netsurv_core.sensitivity.corrections import (
+from netsurv_core.analyses.sensitivity.choices import MAX_RATIO, MIN_RATIO, SensitivityChoices
+from netsurv_core.analyses.sensitivity.corrections import (
     Corrections,
     corrections,
     possible_sexes,
     smoking_ratio,
 )
-from netsurv_core.sensitivity.corrections_text import (
+from netsurv_core.analyses.sensitivity.error_rates import error_rate_map, error_rates_sentence
+from netsurv_core.engine.fractions import missing_cause
+from netsurv_core.engine.gap import NO_INTERVAL, has_interval
+from netsurv_core.exhibits.sensitivity.corrections_text import (
     corrections_frame,
     corrections_sentence,
     describe_values,
     implausible_warnings,
 )
-from netsurv_core.sensitivity.error_rates import error_rate_map, error_rates_sentence
-from netsurv_core.sensitivity.gap import NO_INTERVAL, has_interval
-from netsurv_core.sentences import DAGGER_NOTE
+from netsurv_core.exhibits.sensitivity.forests import corrections_figure
+from netsurv_core.exhibits.sensitivity.maps import error_rate_figure
+from netsurv_core.exhibits.sentences import DAGGER_NOTE
 from netsurv_ui import display
 from netsurv_ui.sensitivity import shared
 from netsurv_ui.state import Workspace

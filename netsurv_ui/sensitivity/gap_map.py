@@ -5,11 +5,11 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from netsurv_core.figures.sensitivity_maps import landscape_figure
-from netsurv_core.sensitivity.gap import NO_INTERVAL
-from netsurv_core.sensitivity.landscape import landscape, point_sentence, review_note
-from netsurv_core.sensitivity.surface import GapMap
-from netsurv_core.sensitivity.tipping import RANGES, Slider
+from netsurv_core.analyses.sensitivity.landscape import landscape, point_sentence, review_note
+from netsurv_core.analyses.sensitivity.surface import GapMap
+from netsurv_core.analyses.sensitivity.tipping import RANGES, Slider
+from netsurv_core.engine.gap import NO_INTERVAL
+from netsurv_core.exhibits.sensitivity.maps import landscape_figure
 from netsurv_ui import display, navigation
 from netsurv_ui.controls import bound
 from netsurv_ui.sensitivity import shared

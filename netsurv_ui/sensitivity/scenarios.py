@@ -4,15 +4,19 @@ from functools import partial
 
 import streamlit as st
 
-from netsurv_core.analysis import Analysis
-from netsurv_core.figures.sensitivity import Lines, geneva_figure
-from netsurv_core.group import Group
-from netsurv_core.sensitivity.choices import MAX_SEED, GenevaChoices, SensitivityChoices
-from netsurv_core.sensitivity.draws import DRAWS
-from netsurv_core.sensitivity.geneva import Geneva, geneva_scenarios
-from netsurv_core.sensitivity.geneva_text import deaths_frame, deaths_table, geneva_sentence
-from netsurv_core.sensitivity.ratios import Ratios, chosen_ratios
-from netsurv_core.sentences import DAGGER_NOTE
+from netsurv_core.analyses.sensitivity.choices import MAX_SEED, GenevaChoices, SensitivityChoices
+from netsurv_core.analyses.sensitivity.draws import DRAWS
+from netsurv_core.analyses.sensitivity.geneva import Geneva, geneva_scenarios
+from netsurv_core.analyses.sensitivity.ratios import Ratios, chosen_ratios
+from netsurv_core.data.analysis import Analysis
+from netsurv_core.engine.group import Group
+from netsurv_core.exhibits.sensitivity.figures import Lines, geneva_figure
+from netsurv_core.exhibits.sensitivity.geneva_text import (
+    deaths_frame,
+    deaths_table,
+    geneva_sentence,
+)
+from netsurv_core.exhibits.sentences import DAGGER_NOTE
 from netsurv_ui import display
 from netsurv_ui.controls import bound
 from netsurv_ui.ratios import RatioEditor

@@ -6,8 +6,8 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from netsurv_core.sensitivity.choices import SensitivityChoices
-from netsurv_core.sensitivity.horizon import describe_design
+from netsurv_core.analyses.sensitivity.choices import SensitivityChoices
+from netsurv_core.analyses.sensitivity.horizon import describe_design
 from netsurv_ui import controls, selection
 from netsurv_ui.state import Result, Workspace
 

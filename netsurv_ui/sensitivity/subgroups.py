@@ -3,18 +3,18 @@
 import pandas as pd
 import streamlit as st
 
-from netsurv_core.analysis import Analysis, Split
-from netsurv_core.estimators.curve import MIN_EFFECTIVE_AT_RISK
-from netsurv_core.figures.sensitivity_forests import subgroup_figure
-from netsurv_core.group import Group
-from netsurv_core.grouping import variable_names
-from netsurv_core.sensitivity.choices import SensitivityChoices
-from netsurv_core.sensitivity.gap import MIN_OTHER_DEATHS
-from netsurv_core.sensitivity.subgroups import (
+from netsurv_core.analyses.sensitivity.choices import SensitivityChoices
+from netsurv_core.analyses.sensitivity.subgroups import (
     subgroup_gaps,
     subgroups_sentence,
     usual_subgroups,
 )
+from netsurv_core.data.analysis import Analysis, Split
+from netsurv_core.engine.gap import MIN_OTHER_DEATHS
+from netsurv_core.engine.group import Group
+from netsurv_core.engine.grouping import variable_names
+from netsurv_core.estimators.curve import MIN_EFFECTIVE_AT_RISK
+from netsurv_core.exhibits.sensitivity.forests import subgroup_figure
 from netsurv_ui import display
 from netsurv_ui.controls import bound
 from netsurv_ui.selection import default_split

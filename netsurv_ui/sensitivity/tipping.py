@@ -3,15 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from netsurv_core.analysis import Analysis
-from netsurv_core.figures.sensitivity import tipping_figure
-from netsurv_core.group import Group
-from netsurv_core.sensitivity.tipping_course import (
+from netsurv_core.analyses.sensitivity.tipping_course import (
     tipping_course,
     tipping_sentence,
     tipping_text_table,
 )
-from netsurv_core.sentences import DAGGER_NOTE
+from netsurv_core.data.analysis import Analysis
+from netsurv_core.engine.group import Group
+from netsurv_core.exhibits.sensitivity.figures import tipping_figure
+from netsurv_core.exhibits.sentences import DAGGER_NOTE
 from netsurv_ui import display
 from netsurv_ui.sensitivity import shared
 from netsurv_ui.state import Workspace

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from netsurv_core import example_cohort
-from netsurv_core.causes.concordance import concordance
+from netsurv_core.analyses.causes.concordance import concordance
 from netsurv_core.simulation.examples import example_frame
 
 TABS_FOR_TWO_CODINGS = (

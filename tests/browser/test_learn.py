@@ -5,13 +5,13 @@ import io
 import pandas as pd
 from playwright.sync_api import expect
 
+from netsurv_core.analyses.teaching.choices import LearnChoices
+from netsurv_core.analyses.teaching.laboratory import Experiment, run
+from netsurv_core.analyses.teaching.lessons import LESSONS
+from netsurv_core.base.wording import percent
+from netsurv_core.exhibits.teaching.glossary import GLOSSARY
+from netsurv_core.exhibits.teaching.laboratory_text import printed_table
 from netsurv_core.simulation.examples import example_frame
-from netsurv_core.teaching.choices import LearnChoices
-from netsurv_core.teaching.glossary import GLOSSARY
-from netsurv_core.teaching.laboratory import Experiment, run
-from netsurv_core.teaching.laboratory_text import printed_table
-from netsurv_core.teaching.lessons import LESSONS
-from netsurv_core.wording import percent
 
 USE = "Use one of these cohorts on the other pages"
 

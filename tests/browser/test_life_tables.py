@@ -4,17 +4,17 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from netsurv_core.analysis import Analysis
-from netsurv_core.group import Group
-from netsurv_core.lifetables.bundled import BUNDLED, bundled_table
-from netsurv_core.lifetables.comparability import comparability, comparability_table
-from netsurv_core.lifetables.coverage import coverage_sentence
-from netsurv_core.lifetables.examples import example_counts, example_shares
-from netsurv_core.lifetables.smoothing import smooth
-from netsurv_core.lifetables.without_cancer import without_cancer
+from netsurv_core.analyses.life_tables.comparability import comparability, comparability_table
+from netsurv_core.analyses.life_tables.examples import example_counts, example_shares
+from netsurv_core.analyses.life_tables.smoothing import smooth
+from netsurv_core.analyses.life_tables.without_cancer import without_cancer
+from netsurv_core.data.analysis import Analysis
+from netsurv_core.data.bundled import BUNDLED, bundled_table
+from netsurv_core.engine.coverage import coverage_sentence
+from netsurv_core.engine.group import Group
 from netsurv_core.reading.files import Source
-from netsurv_core.reading.lifetables import read_life_table_sources
-from netsurv_core.reading.lifetables.counts import read_counts, read_shares
+from netsurv_core.reading.life_tables import read_life_table_sources
+from netsurv_core.reading.life_tables.counts import read_counts, read_shares
 from netsurv_core.simulation.examples import example_cohort
 from tests.builders import make_table
 

@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 from netsurv_core import Analysis, Standard, estimate, example_cohort, read_life_table
-from netsurv_core.registry.group_tests import compare_groups
+from netsurv_core.analyses.registry.group_tests import compare_groups
+from netsurv_core.base.wording import percent
 from netsurv_core.simulation.examples import example_frame
-from netsurv_core.wording import percent
 
 
 def expected(method, years, **settings):

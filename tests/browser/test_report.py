@@ -8,7 +8,7 @@ import pytest
 from PIL import Image
 
 from netsurv_core import __version__
-from netsurv_core.reading.lifetables import export_life_table
+from netsurv_core.reading.life_tables import export_life_table
 from netsurv_core.simulation.examples import example_frame
 from tests.builders import make_table
 from tests.commands import netsurv

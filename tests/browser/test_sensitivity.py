@@ -6,9 +6,9 @@ import pytest
 from playwright.sync_api import expect
 
 from netsurv_core import Analysis, example_cohort, read_life_table
-from netsurv_core.sensitivity.tipping import tipping
+from netsurv_core.analyses.sensitivity.tipping import tipping
+from netsurv_core.base.wording import signed
 from netsurv_core.simulation.examples import example_frame
-from netsurv_core.wording import signed
 
 
 @pytest.fixture(scope="module")

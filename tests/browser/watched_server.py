@@ -11,7 +11,7 @@ import time
 from pathlib import Path
 
 from netsurv_core.cli import main
-from netsurv_core.cohort import Cohort
+from netsurv_core.data.cohort import Cohort
 from netsurv_core.reading.files import Source
 
 folder = Path(sys.argv[1])

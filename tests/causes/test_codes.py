@@ -3,11 +3,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from netsurv_core.causes.code_lists import parse_codes, read_code_list, template
-from netsurv_core.causes.codes import covered, icd_code
-from netsurv_core.causes.sites import sites
-from netsurv_core.errors import NetsurvError
-from netsurv_core.exports import to_csv, to_xlsx
+from netsurv_core.analyses.causes.code_lists import parse_codes, read_code_list, template
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.base.exports import to_csv, to_xlsx
+from netsurv_core.data.cause_codes import covered, icd_code
+from netsurv_core.data.sites import sites
 from netsurv_core.reading.files import Source
 
 

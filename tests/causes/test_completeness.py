@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from netsurv_core.causes.completeness import Completeness
-from netsurv_core.errors import NetsurvError
-from netsurv_core.figures.causes_survival import completeness_figure
+from netsurv_core.analyses.causes.completeness import Completeness
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.exhibits.causes.survival_figures import completeness_figure
 from tests.builders import validated
 
 

@@ -9,16 +9,16 @@ from statsmodels.stats.inter_rater import cohens_kappa
 from statsmodels.stats.proportion import proportion_confint
 
 from netsurv_core import example_cohort
-from netsurv_core.analysis import Analysis, Filter, Split
-from netsurv_core.causes import text
-from netsurv_core.causes.concordance import concordance, kappa_by_subgroup, pair_up
-from netsurv_core.causes.discordant import by_category, discordant_causes
-from netsurv_core.causes.factors import usual_factors
-from netsurv_core.causes.kappa import TwoByTwo, wilson_interval
-from netsurv_core.errors import NetsurvError
-from netsurv_core.figures import causes_agreement as figures
+from netsurv_core.analyses.causes.concordance import concordance, kappa_by_subgroup, pair_up
+from netsurv_core.analyses.causes.discordant import by_category, discordant_causes
+from netsurv_core.analyses.causes.factors import usual_factors
+from netsurv_core.analyses.causes.kappa import TwoByTwo, wilson_interval
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.base.units import new_year
+from netsurv_core.data.analysis import Analysis, Filter, Split
+from netsurv_core.exhibits.causes import agreement_figures as figures
+from netsurv_core.exhibits.causes import text
 from netsurv_core.simulation.examples import example_frame
-from netsurv_core.units import new_year
 from tests.builders import make_cohort, validated
 from tests.commands import netsurv
 

@@ -5,19 +5,19 @@ import pandas as pd
 import pytest
 
 from netsurv_core import estimate, example_cohort, read_cohort, read_life_table
-from netsurv_core.analysis import Analysis
-from netsurv_core.causes import text
-from netsurv_core.causes.candidates import candidates
-from netsurv_core.causes.choices import CauseChoices, CodeList
-from netsurv_core.causes.codes import CauseCodes
-from netsurv_core.causes.definition import Definition
-from netsurv_core.causes.fractions import CANCER, OTHER, UNKNOWN, classify, missing_cause
-from netsurv_core.causes.survival import survival_by_definition
-from netsurv_core.comparison import compare
-from netsurv_core.errors import NetsurvError
-from netsurv_core.figures.causes_survival import definition_figure
-from netsurv_core.group import Group
-from netsurv_core.methods import curve
+from netsurv_core.analyses.causes.candidates import candidates
+from netsurv_core.analyses.causes.choices import CauseChoices, CodeList
+from netsurv_core.analyses.causes.survival import survival_by_definition
+from netsurv_core.analyses.comparison.curves import compare
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.data.analysis import Analysis
+from netsurv_core.data.cause_codes import CauseCodes
+from netsurv_core.data.cause_definition import Definition
+from netsurv_core.engine.fractions import CANCER, OTHER, UNKNOWN, classify, missing_cause
+from netsurv_core.engine.group import Group
+from netsurv_core.engine.methods import curve
+from netsurv_core.exhibits.causes import text
+from netsurv_core.exhibits.causes.survival_figures import definition_figure
 from tests.builders import make_cohort, make_table, validated
 
 LETTERS = {CANCER: "C", OTHER: "o", UNKNOWN: "?"}

@@ -4,11 +4,12 @@ import pytest
 import statsmodels.api as sm
 from scipy.special import expit
 
-from netsurv_core.analysis import Analysis, Split
-from netsurv_core.causes import odds, text
-from netsurv_core.causes.concordance import pair_up
-from netsurv_core.errors import NetsurvError
-from netsurv_core.figures.causes_agreement import odds_figure
+from netsurv_core.analyses.causes import odds
+from netsurv_core.analyses.causes.concordance import pair_up
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.data.analysis import Analysis, Split
+from netsurv_core.exhibits.causes import text
+from netsurv_core.exhibits.causes.agreement_figures import odds_figure
 from tests.builders import make_cohort, validated
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -2,18 +2,18 @@ import numpy as np
 import pytest
 
 from netsurv_core import estimate, example_cohort, read_life_table
-from netsurv_core.analysis import Analysis, Filter, Split
-from netsurv_core.causes import text
-from netsurv_core.causes.survival import (
+from netsurv_core.analyses.causes.survival import (
     coding_difference,
     difference_by_subgroup,
     survival_by_coding,
 )
-from netsurv_core.causes.unknown import RULES, compare_rules
-from netsurv_core.errors import NetsurvError
-from netsurv_core.figures import causes_survival as figures
-from netsurv_core.group import Group
-from netsurv_core.methods import curve
+from netsurv_core.analyses.causes.unknown import RULES, compare_rules
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.data.analysis import Analysis, Filter, Split
+from netsurv_core.engine.group import Group
+from netsurv_core.engine.methods import curve
+from netsurv_core.exhibits.causes import survival_figures as figures
+from netsurv_core.exhibits.causes import text
 from tests.builders import make_cohort, make_table, validated
 
 

@@ -1,9 +1,9 @@
 import numpy as np
 
 from netsurv_core import read_life_table
-from netsurv_core.lifetables.examples import example_counts
-from netsurv_core.lifetables.smoothing import smooth
-from netsurv_core.reading.lifetables.counts import read_counts
+from netsurv_core.analyses.life_tables.examples import example_counts
+from netsurv_core.analyses.life_tables.smoothing import smooth
+from netsurv_core.reading.life_tables.counts import read_counts
 from tests.commands import netsurv
 
 

@@ -6,9 +6,9 @@ from numpy.testing import assert_allclose
 from statsmodels.duration.survfunc import SurvfuncRight
 
 from netsurv_core import Analysis, Standard, estimate
-from netsurv_core.group import Group
-from netsurv_core.methods import curve
-from netsurv_core.units import new_year
+from netsurv_core.base.units import new_year
+from netsurv_core.engine.group import Group
+from netsurv_core.engine.methods import curve
 from tests.builders import make_cohort, make_table, random_cohort
 
 METHODS = ["pohar-perme", "cause-specific", "cause-specific-km", "overall"]

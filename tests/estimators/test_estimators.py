@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose
 from statsmodels.duration.survfunc import SurvfuncRight
 
 from netsurv_core import Analysis, estimate, read_cohort, read_life_table
-from netsurv_core.group import Group
-from netsurv_core.methods import curve
+from netsurv_core.engine.group import Group
+from netsurv_core.engine.methods import curve
 from tests.builders import make_cohort, make_table, random_cohort
 from tests.estimators import literal
 

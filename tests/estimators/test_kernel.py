@@ -4,11 +4,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
+from netsurv_core.base.units import new_year
+from netsurv_core.data.matching import match
 from netsurv_core.estimators.kernel import weight_sums
+from netsurv_core.estimators.lexis import cumulative_hazard, tabulate
 from netsurv_core.estimators.risk_set import RiskSet, follow
-from netsurv_core.lifetables.lexis import cumulative_hazard, tabulate
-from netsurv_core.lifetables.matching import match
-from netsurv_core.units import new_year
 from tests.builders import make_cohort, make_table
 from tests.estimators import literal
 

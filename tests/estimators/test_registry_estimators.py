@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from netsurv_core.analysis import Analysis, Standard
+from netsurv_core.base.units import day_at, new_year
+from netsurv_core.data.analysis import Analysis, Standard
+from netsurv_core.engine.estimates import estimate
+from netsurv_core.engine.group import Group
+from netsurv_core.engine.methods import METHODS, curve
 from netsurv_core.estimators.crude import years_lost
-from netsurv_core.group import Group
-from netsurv_core.methods import METHODS, curve
-from netsurv_core.study import estimate
-from netsurv_core.units import day_at, new_year
 from tests.builders import make_cohort, make_table
 from tests.estimators import literal
 

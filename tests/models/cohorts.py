@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from netsurv_core.analysis import Analysis
-from netsurv_core.group import Group
-from netsurv_core.models.fitting import fit_model
-from netsurv_core.models.problem import prepare
-from netsurv_core.models.specification import ModelSpec
-from netsurv_core.units import DAYS_PER_YEAR, new_year
+from netsurv_core.analyses.models.fitting import fit_model
+from netsurv_core.analyses.models.problem import prepare
+from netsurv_core.analyses.models.specification import ModelSpec
+from netsurv_core.base.units import DAYS_PER_YEAR, new_year
+from netsurv_core.data.analysis import Analysis
+from netsurv_core.engine.group import Group
 from tests.builders import make_cohort, make_table
 
 POPULATION = 0.03

@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from netsurv_core.analysis import Analysis
-from netsurv_core.errors import NetsurvError
-from netsurv_core.group import Group
-from netsurv_core.models.failure import FitFailure
-from netsurv_core.models.fitting import accept
-from netsurv_core.models.likelihood import Likelihood
-from netsurv_core.models.optimiser import Climb, Point, maximise
-from netsurv_core.models.results import fit_both
-from netsurv_core.models.specification import ModelSpec
+from netsurv_core.analyses.models.failure import FitFailure
+from netsurv_core.analyses.models.fitting import accept
+from netsurv_core.analyses.models.likelihood import Likelihood
+from netsurv_core.analyses.models.optimiser import Climb, Point, maximise
+from netsurv_core.analyses.models.results import fit_both
+from netsurv_core.analyses.models.specification import ModelSpec
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.data.analysis import Analysis
+from netsurv_core.engine.group import Group
 from tests.builders import make_table
 from tests.models.cohorts import draw, fitted, prepared, with_columns
 

@@ -6,16 +6,21 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from netsurv_core.analysis import Analysis
-from netsurv_core.group import Group
-from netsurv_core.models.cox import Cox
-from netsurv_core.models.opinions import second_opinions
-from netsurv_core.models.optimiser import maximise
-from netsurv_core.models.prediction import survival
-from netsurv_core.models.ratios import cluster_ratios, forest_contrasts, hazard_ratios, over_values
-from netsurv_core.models.results import coefficients
-from netsurv_core.models.wording import cautions, notes_on
-from netsurv_core.units import Z_95
+from netsurv_core.analyses.models.cox import Cox
+from netsurv_core.analyses.models.opinions import second_opinions
+from netsurv_core.analyses.models.optimiser import maximise
+from netsurv_core.analyses.models.prediction import survival
+from netsurv_core.analyses.models.ratios import (
+    cluster_ratios,
+    forest_contrasts,
+    hazard_ratios,
+    over_values,
+)
+from netsurv_core.analyses.models.results import coefficients
+from netsurv_core.base.units import Z_95
+from netsurv_core.data.analysis import Analysis
+from netsurv_core.engine.group import Group
+from netsurv_core.exhibits.models.wording import cautions, notes_on
 from tests.builders import make_table
 from tests.models.cohorts import (
     POPULATION,

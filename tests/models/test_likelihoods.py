@@ -6,14 +6,14 @@ from scipy.integrate import quad
 from scipy.interpolate import BSpline
 from scipy.stats import norm
 
-from netsurv_core.analysis import Analysis
-from netsurv_core.models.bases import time_basis
-from netsurv_core.models.cox import Cox
-from netsurv_core.models.likelihood import Likelihood
-from netsurv_core.models.optimiser import penalised
-from netsurv_core.models.random_effect import ClusterLikelihood
-from netsurv_core.models.royston_parmar import RoystonParmar
-from netsurv_core.models.stability import resample
+from netsurv_core.analyses.models.bases import time_basis
+from netsurv_core.analyses.models.cox import Cox
+from netsurv_core.analyses.models.likelihood import Likelihood
+from netsurv_core.analyses.models.optimiser import penalised
+from netsurv_core.analyses.models.random_effect import ClusterLikelihood
+from netsurv_core.analyses.models.royston_parmar import RoystonParmar
+from netsurv_core.analyses.models.stability import resample
+from netsurv_core.data.analysis import Analysis
 from tests.models.cohorts import draw, prepared
 
 RICH = {

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from netsurv_core.analysis import Analysis, Filter
-from netsurv_core.models.choices import ModelChoices, first_model, offered_columns
-from netsurv_core.models.specification import ModelSpec
-from netsurv_core.models.stability import Resampling
+from netsurv_core.analyses.models.choices import ModelChoices, first_model, offered_columns
+from netsurv_core.analyses.models.specification import ModelSpec
+from netsurv_core.analyses.models.stability import Resampling
+from netsurv_core.data.analysis import Analysis, Filter
 from netsurv_ui import display
 from netsurv_ui.state import Workspace
 from tests.builders import make_cohort, make_table, validated

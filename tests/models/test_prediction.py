@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
-from netsurv_core.analysis import Analysis
-from netsurv_core.errors import NoEstimate
-from netsurv_core.group import Group
-from netsurv_core.models.check import check_fit
-from netsurv_core.models.prediction import hazard, marginal_survival, survival
-from netsurv_core.models.profile import crude_probabilities, profile_fields
+from netsurv_core.analyses.models.check import check_fit
+from netsurv_core.analyses.models.prediction import hazard, marginal_survival, survival
+from netsurv_core.analyses.models.profile import crude_probabilities, profile_fields
+from netsurv_core.base.errors import NoEstimate
+from netsurv_core.data.analysis import Analysis
+from netsurv_core.engine.group import Group
 from tests.builders import make_table
 from tests.models.cohorts import POPULATION, draw, fitted, true_survival, with_columns
 

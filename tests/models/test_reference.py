@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from netsurv_core import read_cohort
-from netsurv_core.group import Group
-from netsurv_core.models.prediction import survival
+from netsurv_core.analyses.models.prediction import survival
+from netsurv_core.engine.group import Group
 from tests.commands import netsurv
 from tests.models.cohorts import fitted
 

@@ -7,17 +7,28 @@ import numpy as np
 import pytest
 from scipy.stats import chi2
 
-from netsurv_core.analysis import Analysis
-from netsurv_core.compiled import CORES
-from netsurv_core.models import background
-from netsurv_core.models.background import StabilityRun
-from netsurv_core.models.choices import ModelChoices
-from netsurv_core.models.fitting import fit
-from netsurv_core.models.ratios import comparisons, over_time
-from netsurv_core.models.selection import Rule, fullest, select
-from netsurv_core.models.specification import Effect, ModelSpec
-from netsurv_core.models.stability import Replicate, Resampling, Stability, replicate, resample
-from netsurv_core.models.tables import convergence_table, selection_sentence, trail, trail_table
+from netsurv_core.analyses.models import background
+from netsurv_core.analyses.models.background import StabilityRun
+from netsurv_core.analyses.models.choices import ModelChoices
+from netsurv_core.analyses.models.fitting import fit
+from netsurv_core.analyses.models.ratios import comparisons, over_time
+from netsurv_core.analyses.models.selection import Rule, fullest, select
+from netsurv_core.analyses.models.specification import Effect, ModelSpec
+from netsurv_core.analyses.models.stability import (
+    Replicate,
+    Resampling,
+    Stability,
+    replicate,
+    resample,
+)
+from netsurv_core.base.compiled import CORES
+from netsurv_core.data.analysis import Analysis
+from netsurv_core.exhibits.models.tables import (
+    convergence_table,
+    selection_sentence,
+    trail,
+    trail_table,
+)
 from tests.models.cohorts import draw, fitted, prepared, with_columns
 
 TERMS = ["exposed", "score", "noise"]

@@ -2,16 +2,16 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from netsurv_core.analysis import Analysis
-from netsurv_core.errors import NetsurvError, NoEstimate
-from netsurv_core.figures.registry import interval_figure
-from netsurv_core.group import Group
-from netsurv_core.methods import curve
-from netsurv_core.registry import actuarial_text
-from netsurv_core.registry.actuarial import actuarial_table
+from netsurv_core.analyses.registry.actuarial import actuarial_table
+from netsurv_core.base.errors import NetsurvError, NoEstimate
+from netsurv_core.base.units import new_year
+from netsurv_core.data.analysis import Analysis
+from netsurv_core.engine.group import Group
+from netsurv_core.engine.methods import curve
+from netsurv_core.exhibits.registry import actuarial_text
+from netsurv_core.exhibits.registry.figures import interval_figure
 from netsurv_core.simulation.design import Design
 from netsurv_core.simulation.simulate import simulate
-from netsurv_core.units import new_year
 from tests.builders import make_cohort, make_table, validated
 from tests.estimators import literal
 

@@ -4,18 +4,22 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from netsurv_core.analysis import Analysis
-from netsurv_core.errors import NoEstimate
-from netsurv_core.figures.registry import trend_figure
-from netsurv_core.figures.registry_period import back_test_figure, lexis_figure, lexis_region
-from netsurv_core.group import Group
-from netsurv_core.methods import curve
-from netsurv_core.registry import back_test, trends
-from netsurv_core.registry.approaches import approaches
-from netsurv_core.registry.back_test import IMPROVING_REGISTRY, Question
-from netsurv_core.registry.side_by_side import WHEN_RIGHT
+from netsurv_core.analyses.registry import back_test, trends
+from netsurv_core.analyses.registry.approaches import approaches
+from netsurv_core.analyses.registry.back_test import IMPROVING_REGISTRY, Question
+from netsurv_core.analyses.registry.side_by_side import WHEN_RIGHT
+from netsurv_core.base.errors import NoEstimate
+from netsurv_core.base.units import new_year
+from netsurv_core.data.analysis import Analysis
+from netsurv_core.engine.group import Group
+from netsurv_core.engine.methods import curve
+from netsurv_core.exhibits.registry.figures import trend_figure
+from netsurv_core.exhibits.registry.period_figures import (
+    back_test_figure,
+    lexis_figure,
+    lexis_region,
+)
 from netsurv_core.simulation.simulate import simulate
-from netsurv_core.units import new_year
 from tests.builders import make_table, validated
 
 TABLE = make_table(years=range(1970, 2015))

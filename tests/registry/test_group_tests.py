@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from statsmodels.duration.survfunc import survdiff
 
-from netsurv_core.analysis import Analysis
-from netsurv_core.errors import NetsurvError
-from netsurv_core.registry import group_tests_text
-from netsurv_core.registry.group_tests import compare_groups
-from netsurv_core.units import new_year
+from netsurv_core.analyses.registry.group_tests import compare_groups
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.base.units import new_year
+from netsurv_core.data.analysis import Analysis
+from netsurv_core.exhibits.registry import group_tests_text
 from tests.builders import make_cohort, make_table
 from tests.commands import netsurv, reference_input
 from tests.estimators import literal

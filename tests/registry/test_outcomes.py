@@ -1,16 +1,16 @@
 import numpy as np
 import pytest
 
-from netsurv_core.analysis import Analysis
-from netsurv_core.figures.registry import estimators_figure, groups_figure
-from netsurv_core.figures.registry_outcomes import hundred_figure, stacked_figure
-from netsurv_core.group import Group
-from netsurv_core.methods import curve
-from netsurv_core.registry import outcomes, side_by_side
-from netsurv_core.registry.phrases import why_missing
+from netsurv_core.analyses.registry import outcomes, side_by_side
+from netsurv_core.base.units import new_year
+from netsurv_core.data.analysis import Analysis
+from netsurv_core.engine.group import Group
+from netsurv_core.engine.methods import curve
+from netsurv_core.exhibits.registry.figures import estimators_figure, groups_figure
+from netsurv_core.exhibits.registry.outcome_figures import hundred_figure, stacked_figure
+from netsurv_core.exhibits.registry.phrases import why_missing
 from netsurv_core.simulation.design import Design
 from netsurv_core.simulation.simulate import simulate
-from netsurv_core.units import new_year
 from tests.builders import make_cohort, make_table, validated
 
 TABLE = make_table()

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from netsurv_core.analysis import Analysis
-from netsurv_core.registry.choices import RegistryChoices
-from netsurv_core.units import new_year
+from netsurv_core.analyses.registry.choices import RegistryChoices
+from netsurv_core.base.units import new_year
+from netsurv_core.data.analysis import Analysis
 from netsurv_ui.state import Workspace
 from tests.builders import make_cohort, make_table
 

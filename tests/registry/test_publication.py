@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from netsurv_core.analysis import Analysis, Filter, Split
-from netsurv_core.exports import to_csv
-from netsurv_core.registry.choices import RegistryChoices
-from netsurv_core.registry.publication import publication_table
-from netsurv_core.study import estimate
+from netsurv_core.analyses.registry.choices import RegistryChoices
+from netsurv_core.analyses.registry.publication import publication_table
+from netsurv_core.base.exports import to_csv
+from netsurv_core.data.analysis import Analysis, Filter, Split
+from netsurv_core.engine.estimates import estimate
 from tests.builders import make_cohort, make_table
 
 TABLE = make_table()

@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from netsurv_core.analysis import Analysis
-from netsurv_core.lifetables.bundled import bundled_table
+from netsurv_core.data.analysis import Analysis
+from netsurv_core.data.bundled import bundled_table
 from netsurv_core.reading.cohorts import CohortOptions, read_cohort_source
 from netsurv_core.reading.files import Source
-from netsurv_core.report.choices import ReportChoices
 from netsurv_core.report.content import Material
 from netsurv_core.saved.format import CohortFile, Origin, Pages
+from netsurv_core.saved.report_choices import ReportChoices
 from netsurv_core.saved.saving import save
 from netsurv_core.simulation.examples import example_cohort
 

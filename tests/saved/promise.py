@@ -8,11 +8,11 @@ import json
 import math
 import sys
 
-from netsurv_core.lifetables.bundled import BUNDLED
+from netsurv_core.analyses.teaching.lessons import LESSONS
+from netsurv_core.data.bundled import BUNDLED
 from netsurv_core.reading.cohorts import ROLES
 from netsurv_core.saved.format import SavedAnalysis
 from netsurv_core.simulation.examples import EXAMPLES
-from netsurv_core.teaching.lessons import LESSONS
 from tests.saved.builders import VERSION_1
 
 RECORD = VERSION_1 / "promised.json"

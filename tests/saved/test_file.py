@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from netsurv_core import limits
-from netsurv_core.analysis import Analysis
-from netsurv_core.errors import NetsurvError
-from netsurv_core.lifetables.bundled import bundled_table
+from netsurv_core.base import limits
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.data.analysis import Analysis
+from netsurv_core.data.bundled import bundled_table
 from netsurv_core.reading.files import Source
 from netsurv_core.saved.file import write_analysis
 from netsurv_core.saved.fingerprint import differences, fingerprint

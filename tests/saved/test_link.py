@@ -2,8 +2,8 @@ from urllib.parse import parse_qs, urlencode
 
 import pytest
 
-from netsurv_core.analysis import Analysis, Filter, Split, Standard
-from netsurv_core.causes.definition import Definition
+from netsurv_core.data.analysis import Analysis, Filter, Split, Standard
+from netsurv_core.data.cause_definition import Definition
 from netsurv_core.saved.link import Link, read_link, write_link
 
 # Links like this have been handed out: it must mean the same in every release.

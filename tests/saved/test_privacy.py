@@ -7,17 +7,17 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from netsurv_core.analysis import Analysis, Filter, Split
-from netsurv_core.causes.choices import CauseChoices
-from netsurv_core.errors import NetsurvError
-from netsurv_core.models.choices import ModelChoices
-from netsurv_core.models.specification import ModelSpec
-from netsurv_core.registry.choices import RegistryChoices
+from netsurv_core.analyses.causes.choices import CauseChoices
+from netsurv_core.analyses.models.choices import ModelChoices
+from netsurv_core.analyses.models.specification import ModelSpec
+from netsurv_core.analyses.registry.choices import RegistryChoices
+from netsurv_core.analyses.sensitivity.choices import GenevaChoices, SensitivityChoices
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.data.analysis import Analysis, Filter, Split
 from netsurv_core.report.document import make_document, workbook
 from netsurv_core.report.html_pages import report_html
 from netsurv_core.saved.file import write_analysis
 from netsurv_core.saved.script import python_script
-from netsurv_core.sensitivity.choices import GenevaChoices, SensitivityChoices
 from netsurv_core.simulation.examples import example_frame
 from tests.builders import make_table
 from tests.saved.builders import EVERY_SECTION, material

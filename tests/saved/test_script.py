@@ -7,18 +7,18 @@ import pandas as pd
 import pytest
 
 import netsurv_core
-from netsurv_core.analysis import Analysis, Filter
-from netsurv_core.exports import to_csv
-from netsurv_core.models.choices import ModelChoices
-from netsurv_core.models.specification import ModelSpec
+from netsurv_core.analyses.models.choices import ModelChoices
+from netsurv_core.analyses.models.specification import ModelSpec
+from netsurv_core.analyses.teaching.cohorts import draw
+from netsurv_core.base.exports import to_csv
+from netsurv_core.data.analysis import Analysis, Filter
 from netsurv_core.reading.files import Source
-from netsurv_core.reading.lifetables import export_life_table
+from netsurv_core.reading.life_tables import export_life_table
 from netsurv_core.report.content import Material
 from netsurv_core.report.document import make_section
 from netsurv_core.saved.saving import open_analysis
 from netsurv_core.saved.script import LABORATORY_FILE, TABLE_FILE, python_script
 from netsurv_core.simulation.examples import example_frame
-from netsurv_core.teaching.cohorts import draw
 from tests.saved.builders import EVERY_SECTION, VERSION_1, material
 
 

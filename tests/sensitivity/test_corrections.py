@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from netsurv_core.analysis import Analysis
-from netsurv_core.errors import NetsurvError
-from netsurv_core.group import Group
-from netsurv_core.lifetables.bundled import bundled_table
-from netsurv_core.methods import curve
-from netsurv_core.sensitivity.choices import ErrorRates, SensitivityChoices, SharedCause, Smoking
-from netsurv_core.sensitivity.corrections import (
+from netsurv_core.analyses.sensitivity.choices import (
+    ErrorRates,
+    SensitivityChoices,
+    SharedCause,
+    Smoking,
+)
+from netsurv_core.analyses.sensitivity.corrections import (
     Corrections,
     certificate_corrected,
     corrections,
@@ -18,17 +18,22 @@ from netsurv_core.sensitivity.corrections import (
     smoking_ratio,
     why_implausible,
 )
-from netsurv_core.sensitivity.corrections_text import (
-    corrections_frame,
-    corrections_sentence,
-    implausible_warnings,
-)
-from netsurv_core.sensitivity.error_rates import (
+from netsurv_core.analyses.sensitivity.error_rates import (
     error_rate_map,
     error_rates_sentence,
     smallest_reconciling_rates,
 )
-from netsurv_core.sensitivity.gap import gap_with_interval
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.data.analysis import Analysis
+from netsurv_core.data.bundled import bundled_table
+from netsurv_core.engine.gap import gap_with_interval
+from netsurv_core.engine.group import Group
+from netsurv_core.engine.methods import curve
+from netsurv_core.exhibits.sensitivity.corrections_text import (
+    corrections_frame,
+    corrections_sentence,
+    implausible_warnings,
+)
 from netsurv_core.simulation.examples import example_cohort
 from netsurv_core.simulation.simulate import Design, simulate
 from tests.builders import make_cohort, make_table

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from netsurv_core.analysis import Analysis
-from netsurv_core.causes.fractions import Deaths
-from netsurv_core.group import Group
-from netsurv_core.lifetables.bundled import bundled_table
-from netsurv_core.methods import curve
-from netsurv_core.sensitivity.draws import drawn_cancer_deaths, drawn_survival
+from netsurv_core.analyses.sensitivity.draws import drawn_cancer_deaths, drawn_survival
+from netsurv_core.data.analysis import Analysis
+from netsurv_core.data.bundled import bundled_table
+from netsurv_core.engine.fractions import Deaths
+from netsurv_core.engine.group import Group
+from netsurv_core.engine.methods import curve
 from netsurv_core.simulation.examples import example_cohort
 from tests.builders import make_cohort, make_table
 

@@ -3,21 +3,21 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from netsurv_core.analysis import Analysis
-from netsurv_core.errors import NetsurvError, NoEstimate
-from netsurv_core.group import Group
-from netsurv_core.lifetables.adjust import scaled_by_level
-from netsurv_core.lifetables.bundled import bundled_table
-from netsurv_core.sensitivity.choices import GenevaChoices, SensitivityChoices
-from netsurv_core.sensitivity.draws import drawn_survival
-from netsurv_core.sensitivity.gap import gap
-from netsurv_core.sensitivity.geneva import geneva_scenarios
-from netsurv_core.sensitivity.geneva_text import deaths_table, geneva_sentence
-from netsurv_core.sensitivity.ratios import chosen_ratios
+from netsurv_core.analyses.life_tables.adjust import scaled_by_level
+from netsurv_core.analyses.sensitivity.choices import GenevaChoices, SensitivityChoices
+from netsurv_core.analyses.sensitivity.draws import drawn_survival
+from netsurv_core.analyses.sensitivity.geneva import geneva_scenarios
+from netsurv_core.analyses.sensitivity.ratios import chosen_ratios
+from netsurv_core.base.errors import NetsurvError, NoEstimate
+from netsurv_core.base.units import DAYS_PER_YEAR
+from netsurv_core.data.analysis import Analysis
+from netsurv_core.data.bundled import bundled_table
+from netsurv_core.engine.gap import gap
+from netsurv_core.engine.group import Group
+from netsurv_core.exhibits.sensitivity.geneva_text import deaths_table, geneva_sentence
 from netsurv_core.simulation.examples import example_cohort
 from netsurv_core.simulation.patients import DEPRIVATION
 from netsurv_core.simulation.simulate import Design, simulate
-from netsurv_core.units import DAYS_PER_YEAR
 from tests.builders import make_cohort, make_table
 
 TABLE = bundled_table("finland")

@@ -6,30 +6,34 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from netsurv_core.analysis import Analysis
-from netsurv_core.errors import NoEstimate
-from netsurv_core.figures.sensitivity import geneva_figure, tipping_figure
-from netsurv_core.figures.sensitivity_forests import corrections_figure, subgroup_figure
-from netsurv_core.figures.sensitivity_maps import error_rate_figure, landscape_figure
-from netsurv_core.group import Group
-from netsurv_core.lifetables.bundled import bundled_table
-from netsurv_core.methods import curve
-from netsurv_core.sensitivity.choices import GenevaChoices, SensitivityChoices
-from netsurv_core.sensitivity.corrections import corrections
-from netsurv_core.sensitivity.corrections_text import corrections_sentence
-from netsurv_core.sensitivity.error_rates import error_rate_map, error_rates_sentence
-from netsurv_core.sensitivity.gap import gap
-from netsurv_core.sensitivity.geneva import geneva_scenarios
-from netsurv_core.sensitivity.geneva_text import geneva_sentence
-from netsurv_core.sensitivity.landscape import landscape, point_sentence
-from netsurv_core.sensitivity.ratios import chosen_ratios
-from netsurv_core.sensitivity.subgroups import subgroup_gaps, subgroups_sentence, usual_subgroups
-from netsurv_core.sensitivity.tipping_course import (
+from netsurv_core.analyses.sensitivity.choices import GenevaChoices, SensitivityChoices
+from netsurv_core.analyses.sensitivity.corrections import corrections
+from netsurv_core.analyses.sensitivity.error_rates import error_rate_map, error_rates_sentence
+from netsurv_core.analyses.sensitivity.geneva import geneva_scenarios
+from netsurv_core.analyses.sensitivity.landscape import landscape, point_sentence
+from netsurv_core.analyses.sensitivity.ratios import chosen_ratios
+from netsurv_core.analyses.sensitivity.subgroups import (
+    subgroup_gaps,
+    subgroups_sentence,
+    usual_subgroups,
+)
+from netsurv_core.analyses.sensitivity.tipping_course import (
     horizons,
     tipping_course,
     tipping_sentence,
     tipping_text_table,
 )
+from netsurv_core.base.errors import NoEstimate
+from netsurv_core.data.analysis import Analysis
+from netsurv_core.data.bundled import bundled_table
+from netsurv_core.engine.gap import gap
+from netsurv_core.engine.group import Group
+from netsurv_core.engine.methods import curve
+from netsurv_core.exhibits.sensitivity.corrections_text import corrections_sentence
+from netsurv_core.exhibits.sensitivity.figures import geneva_figure, tipping_figure
+from netsurv_core.exhibits.sensitivity.forests import corrections_figure, subgroup_figure
+from netsurv_core.exhibits.sensitivity.geneva_text import geneva_sentence
+from netsurv_core.exhibits.sensitivity.maps import error_rate_figure, landscape_figure
 from netsurv_core.simulation.examples import example_cohort
 from tests.builders import validated
 

@@ -3,11 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from netsurv_core.analysis import Analysis
-from netsurv_core.group import Group
-from netsurv_core.lifetables.bundled import bundled_table
-from netsurv_core.sensitivity.review import implied_reallocation, review_error_rates
-from netsurv_core.sensitivity.tipping import tipping_point
+from netsurv_core.analyses.sensitivity.review import implied_reallocation, review_error_rates
+from netsurv_core.analyses.sensitivity.tipping import tipping_point
+from netsurv_core.data.analysis import Analysis
+from netsurv_core.data.bundled import bundled_table
+from netsurv_core.engine.group import Group
 from netsurv_core.simulation.simulate import Design, simulate
 from tests.builders import make_cohort, make_table
 

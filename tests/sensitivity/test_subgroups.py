@@ -4,13 +4,17 @@ import numpy as np
 import pytest
 from statsmodels.stats.meta_analysis import combine_effects
 
-from netsurv_core.analysis import Analysis, Split
-from netsurv_core.errors import NetsurvError
+from netsurv_core.analyses.sensitivity.subgroups import (
+    subgroup_gaps,
+    subgroups_sentence,
+    usual_subgroups,
+)
+from netsurv_core.analyses.sensitivity.tipping import tipping
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.data.analysis import Analysis, Split
+from netsurv_core.data.bundled import bundled_table
+from netsurv_core.engine.group import Group
 from netsurv_core.estimators.heterogeneity import heterogeneity_p
-from netsurv_core.group import Group
-from netsurv_core.lifetables.bundled import bundled_table
-from netsurv_core.sensitivity.subgroups import subgroup_gaps, subgroups_sentence, usual_subgroups
-from netsurv_core.sensitivity.tipping import tipping
 from netsurv_core.simulation.examples import example_cohort
 from netsurv_core.simulation.simulate import Design, simulate
 

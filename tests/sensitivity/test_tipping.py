@@ -3,10 +3,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 from netsurv_core import Analysis, example_cohort, read_life_table, tipping
-from netsurv_core.group import Group
-from netsurv_core.sensitivity.gap import gap, gap_with_interval
-from netsurv_core.sensitivity.surface import gap_map, tipping_intervals
-from netsurv_core.sensitivity.tipping import tipping_points
+from netsurv_core.analyses.sensitivity.surface import gap_map, tipping_intervals
+from netsurv_core.analyses.sensitivity.tipping import tipping_points
+from netsurv_core.engine.gap import gap, gap_with_interval
+from netsurv_core.engine.group import Group
 from netsurv_core.simulation.design import Design
 from netsurv_core.simulation.simulate import simulate
 from tests.builders import make_cohort, make_table

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from netsurv_core.analysis import Analysis
-from netsurv_core.causes.codes import icd_code
-from netsurv_core.causes.fractions import CANCER, UNKNOWN, classify
+from netsurv_core.data.analysis import Analysis
+from netsurv_core.data.cause_codes import icd_code
+from netsurv_core.engine.fractions import CANCER, UNKNOWN, classify
 from netsurv_core.simulation.design import Design
 from netsurv_core.simulation.examples import EXAMPLES
 from netsurv_core.simulation.simulate import simulate

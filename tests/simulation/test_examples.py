@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from netsurv_core.analysis import Analysis
-from netsurv_core.causes.fractions import CANCER, OTHER, classify
-from netsurv_core.errors import NetsurvError
-from netsurv_core.lifetables.bundled import bundled_table
-from netsurv_core.loading import read_cohort
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.base.units import DAYS_PER_YEAR
+from netsurv_core.data.analysis import Analysis
+from netsurv_core.data.bundled import bundled_table
+from netsurv_core.engine.estimates import estimate
+from netsurv_core.engine.fractions import CANCER, OTHER, classify
+from netsurv_core.reading.loading import read_cohort
 from netsurv_core.simulation.examples import (
     EXAMPLE_TABLE,
     EXAMPLES,
@@ -19,8 +21,6 @@ from netsurv_core.simulation.examples import (
     example_simulation,
 )
 from netsurv_core.simulation.simulate import simulate
-from netsurv_core.study import estimate
-from netsurv_core.units import DAYS_PER_YEAR
 
 SEEDS = range(1, 101)
 # Patients, mean age, percentage dead, and cancer's percentage of the deaths.

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from netsurv_core.analysis import Analysis
-from netsurv_core.lifetables.bundled import bundled_table
+from netsurv_core.data.analysis import Analysis
+from netsurv_core.data.bundled import bundled_table
+from netsurv_core.engine.estimates import estimate
 from netsurv_core.simulation.design import Design
 from netsurv_core.simulation.simulate import simulate
-from netsurv_core.study import estimate
 
 COHORTS = 400
 TIMES = (1, 5, 10)

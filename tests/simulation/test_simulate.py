@@ -6,16 +6,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from netsurv_core.errors import NetsurvError
-from netsurv_core.lifetables.lexis import cumulative_hazard
-from netsurv_core.lifetables.matching import match
-from netsurv_core.lifetables.table import LifeTable
-from netsurv_core.limits import MAX_AGE_YEARS
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.base.limits import MAX_AGE_YEARS
+from netsurv_core.base.units import calendar_year
+from netsurv_core.data.life_table import LifeTable
+from netsurv_core.data.matching import match
+from netsurv_core.estimators.lexis import cumulative_hazard
 from netsurv_core.simulation.design import Design
 from netsurv_core.simulation.lifetimes import day_reaching
 from netsurv_core.simulation.patients import DEPRIVATION, MARKER_RATIOS
 from netsurv_core.simulation.simulate import simulate
-from netsurv_core.units import calendar_year
 from tests.builders import make_cohort, make_table
 
 TABLE = make_table()

@@ -2,8 +2,8 @@ import re
 
 import pytest
 
-from netsurv_core.errors import NetsurvError
-from netsurv_core.teaching.glossary import GLOSSARY, tip
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.exhibits.teaching.glossary import GLOSSARY, tip
 
 
 def test_the_terms_are_in_order_and_free_of_markdown():

@@ -7,21 +7,21 @@ import numpy as np
 import pytest
 
 from netsurv_core import Analysis, estimate, example_cohort, read_life_table
-from netsurv_core.analysis import Filter
-from netsurv_core.causes.concordance import pair_up
-from netsurv_core.comparison import compare, helpful_age_limit
-from netsurv_core.group import Group
-from netsurv_core.grouping import AGE
-from netsurv_core.models.results import model
-from netsurv_core.registry.outcomes import outcomes
-from netsurv_core.sensitivity.gap import gap_with_interval
-from netsurv_core.sensitivity.tipping import tipping_point
+from netsurv_core.analyses.causes.concordance import pair_up
+from netsurv_core.analyses.comparison.curves import compare, helpful_age_limit
+from netsurv_core.analyses.models.results import model
+from netsurv_core.analyses.registry.outcomes import outcomes
+from netsurv_core.analyses.sensitivity.tipping import tipping_point
+from netsurv_core.analyses.teaching.choices import LearnChoices
+from netsurv_core.analyses.teaching.laboratory import Experiment, rebuild, run
+from netsurv_core.analyses.teaching.lesson import TRUTH
+from netsurv_core.analyses.teaching.lessons import LESSONS
+from netsurv_core.data.analysis import Filter
+from netsurv_core.engine.estimates import each_group
+from netsurv_core.engine.gap import gap_with_interval
+from netsurv_core.engine.group import Group
+from netsurv_core.engine.grouping import AGE
 from netsurv_core.simulation.examples import example_simulation
-from netsurv_core.study import each_group
-from netsurv_core.teaching.choices import LearnChoices
-from netsurv_core.teaching.laboratory import Experiment, rebuild, run
-from netsurv_core.teaching.lesson import TRUTH
-from netsurv_core.teaching.lessons import LESSONS
 
 ROOT = Path(__file__).parents[2]
 WORKSHOP, DEMONSTRATION = (
@@ -58,7 +58,13 @@ def breast():
 
 
 def test_every_name_in_bold_is_in_the_source():
-    folders = ("pages", "netsurv_ui", "netsurv_core/teaching", "netsurv_core/simulation")
+    folders = (
+        "pages",
+        "netsurv_ui",
+        "netsurv_core/analyses/teaching",
+        "netsurv_core/exhibits/teaching",
+        "netsurv_core/simulation",
+    )
     files = [path for folder in folders for path in (ROOT / folder).rglob("*.py")]
     source = "".join(path.read_text("utf-8") for path in files)
     names = set(re.findall(r"\*\*(.+?)\*\*", WORKSHOP + DEMONSTRATION))

@@ -8,11 +8,12 @@ import numpy as np
 import pytest
 
 from netsurv_core import estimate
-from netsurv_core.errors import NetsurvError
-from netsurv_core.figures.lessons_laboratory import laboratory_figure
-from netsurv_core.teaching import laboratory, laboratory_text
-from netsurv_core.teaching.choices import LearnChoices
-from netsurv_core.teaching.laboratory import ESTIMATORS, Experiment, Results, rebuild, run
+from netsurv_core.analyses.teaching import laboratory
+from netsurv_core.analyses.teaching.choices import LearnChoices
+from netsurv_core.analyses.teaching.laboratory import ESTIMATORS, Experiment, Results, rebuild, run
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.exhibits.teaching import laboratory_text
+from netsurv_core.exhibits.teaching.laboratory_figure import laboratory_figure
 from tests.builders import validated
 
 

@@ -6,12 +6,10 @@ from itertools import product
 import numpy as np
 import pytest
 
-from netsurv_core.errors import NetsurvError
-from netsurv_core.figures.lessons import lesson_figure
-from netsurv_core.teaching.choices import LearnChoices
-from netsurv_core.teaching.cohorts import draw
-from netsurv_core.teaching.lesson import TRUTH
-from netsurv_core.teaching.lessons import (
+from netsurv_core.analyses.teaching.choices import LearnChoices
+from netsurv_core.analyses.teaching.cohorts import draw
+from netsurv_core.analyses.teaching.lesson import TRUTH
+from netsurv_core.analyses.teaching.lessons import (
     LESSONS,
     certificates,
     drift,
@@ -19,6 +17,8 @@ from netsurv_core.teaching.lessons import (
     old_age,
     three_survivals,
 )
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.exhibits.teaching.lesson_figures import lesson_figure
 from tests.builders import validated
 
 ON_TARGET = 0.015  # the most that a sound estimate may stray anywhere along its curve

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from netsurv_core.errors import NetsurvError
-from netsurv_core.units import Bools, Ints
-from netsurv_core.wording import counted, joined
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.base.units import Bools, Ints
+from netsurv_core.base.wording import counted, joined
 
 ROWS_READ = "Rows read"
 PATIENTS_ANALYSED = "Patients analysed"

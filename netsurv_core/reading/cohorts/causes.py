@@ -6,9 +6,10 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
-from netsurv_core.causes.codes import CauseCodes, covered, icd_code
-from netsurv_core.cohort import Coding
-from netsurv_core.errors import NetsurvError
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.base.units import Bools
+from netsurv_core.data.cause_codes import CauseCodes, covered, icd_code
+from netsurv_core.data.cohort import Coding
 from netsurv_core.reading.cohorts.account import Account, quoted
 from netsurv_core.reading.cohorts.columns import Codes, code_key, name_words, plain, says_unknown
 from netsurv_core.reading.cohorts.icd import (
@@ -19,7 +20,6 @@ from netsurv_core.reading.cohorts.icd import (
 )
 from netsurv_core.reading.cohorts.options import CohortOptions
 from netsurv_core.reading.cohorts.status import NO, YES
-from netsurv_core.units import Bools
 
 _CANCER = re.compile(
     r"\b(cancer|tumou?r|neoplasm|malignancy|melanoma|of disease|krebs|tumore|cancro|kanker"

@@ -9,10 +9,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from netsurv_core.errors import NetsurvError
-from netsurv_core.labels import label_of, natural_key
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.base.labels import label_of, natural_key
+from netsurv_core.base.units import Bools, Floats, Ints
 from netsurv_core.reading.files import Sheet, is_missing, parse_numbers
-from netsurv_core.units import Bools, Floats, Ints
 
 MAX_CODES = 50_000
 _FEW_LEVELS = 20

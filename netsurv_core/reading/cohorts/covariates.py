@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from netsurv_core.errors import AmbiguousInput
+from netsurv_core.base.errors import AmbiguousInput
 from netsurv_core.reading.cohorts.account import Account
 from netsurv_core.reading.cohorts.columns import MAX_CODES, distinct, numbers_or_none, spread
 from netsurv_core.reading.files import Sheet, is_missing

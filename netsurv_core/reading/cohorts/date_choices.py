@@ -8,7 +8,8 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from netsurv_core.errors import AmbiguousInput, NetsurvError
+from netsurv_core.base.errors import AmbiguousInput, NetsurvError
+from netsurv_core.base.units import DAYS_PER_YEAR, Floats
 from netsurv_core.reading.cohorts.account import Account, quoted
 from netsurv_core.reading.cohorts.columns import examples
 from netsurv_core.reading.cohorts.date_text import ORDERS
@@ -22,7 +23,6 @@ from netsurv_core.reading.cohorts.dates import (
 from netsurv_core.reading.cohorts.options import ROLES, CohortOptions, choice
 from netsurv_core.reading.cohorts.split_dates import finer_columns, joined_dates
 from netsurv_core.reading.files import Sheet
-from netsurv_core.units import DAYS_PER_YEAR, Floats
 
 ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _ORIGINS = {"excel": -25_569.0, "stata": -3_653.0, "r": 0.0}

@@ -10,12 +10,12 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from netsurv_core.errors import NetsurvError
-from netsurv_core.labels import label_of
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.base.labels import label_of
+from netsurv_core.base.units import Bools, Floats, Ints, new_year
 from netsurv_core.reading.cohorts.columns import distinct, says_unknown, spread
 from netsurv_core.reading.cohorts.date_text import NO_DATE, ORDERS, TIME_OF_DAY, readings
 from netsurv_core.reading.files import is_missing, parse_numbers
-from netsurv_core.units import Bools, Floats, Ints, new_year
 
 EARLIEST, LATEST = new_year([1800, 2201])
 _LARGEST_COUNT = 80_000  # of days; Excel reaches it in 2119

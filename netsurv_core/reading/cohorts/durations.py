@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from netsurv_core.errors import AmbiguousInput, NetsurvError
-from netsurv_core.labels import label_of
-from netsurv_core.limits import MAX_AGE_YEARS, MAX_FOLLOW_UP_YEARS
+from netsurv_core.base.errors import AmbiguousInput, NetsurvError
+from netsurv_core.base.labels import label_of
+from netsurv_core.base.limits import MAX_AGE_YEARS, MAX_FOLLOW_UP_YEARS
+from netsurv_core.base.units import DAYS_PER_YEAR, Bools, Floats, day_at
+from netsurv_core.base.wording import joined
 from netsurv_core.reading.cohorts.account import Account, quoted
 from netsurv_core.reading.cohorts.columns import (
     distinct,
@@ -20,8 +22,6 @@ from netsurv_core.reading.cohorts.columns import (
 )
 from netsurv_core.reading.cohorts.options import ROLES, choice
 from netsurv_core.reading.files import Sheet, is_missing, parse_numbers
-from netsurv_core.units import DAYS_PER_YEAR, Bools, Floats, day_at
-from netsurv_core.wording import joined
 
 _PER_YEAR = {"days": DAYS_PER_YEAR, "months": 12.0, "years": 1.0}
 _UNIT_WORDS = {

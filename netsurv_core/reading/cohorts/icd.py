@@ -5,11 +5,11 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
-from netsurv_core.causes.codes import covered, icd_code
-from netsurv_core.errors import Choice
+from netsurv_core.base.errors import Choice
+from netsurv_core.base.wording import joined
+from netsurv_core.data.cause_codes import covered, icd_code
 from netsurv_core.reading.cohorts.columns import code_key
 from netsurv_core.reading.cohorts.options import choice
-from netsurv_core.wording import joined
 
 NAACCR_UNKNOWN = {"7777", "7797"}
 ANY_CANCER = {"ICD-10": "C00-C97", "ICD-9": "140-208"}

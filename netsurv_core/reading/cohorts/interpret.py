@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netsurv_core.causes.codes import CauseCodes
-from netsurv_core.cohort import Coding, Cohort
-from netsurv_core.errors import NetsurvError
-from netsurv_core.limits import MAX_HAZARD_PER_YEAR
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.base.limits import MAX_HAZARD_PER_YEAR
+from netsurv_core.base.units import DAYS_PER_YEAR, Bools, Floats
+from netsurv_core.data.cause_codes import CauseCodes
+from netsurv_core.data.cohort import Coding, Cohort
 from netsurv_core.reading.cohorts import causes, rules
 from netsurv_core.reading.cohorts.account import Account
 from netsurv_core.reading.cohorts.columns import Codes
@@ -21,7 +22,6 @@ from netsurv_core.reading.cohorts.sex import Sexes, read_sex
 from netsurv_core.reading.cohorts.status import read_status
 from netsurv_core.reading.cohorts.timeline import Timeline, TimelineReader, point_out_unlikely
 from netsurv_core.reading.files import Sheet, Source, read_sheet
-from netsurv_core.units import DAYS_PER_YEAR, Bools, Floats
 
 _CODINGS: dict[Coding, str] = {"official": "cause", "reviewed": "reviewed_cause"}
 _MANY_LEFT_OUT = 0.1

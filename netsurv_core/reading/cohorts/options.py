@@ -6,10 +6,10 @@ from typing import Any, Literal, Self
 
 from pydantic import field_validator, model_validator
 
-from netsurv_core.errors import Choice, NetsurvError
-from netsurv_core.labels import label_of
+from netsurv_core.base.errors import Choice, NetsurvError
+from netsurv_core.base.labels import label_of
+from netsurv_core.base.settings import Settings
 from netsurv_core.reading.answers import Code, DecimalMark, as_flags
-from netsurv_core.settings import Settings
 
 # What a column can stand for, and how messages and pages name it.
 ROLES = {

@@ -2,7 +2,8 @@
 
 import difflib
 
-from netsurv_core.errors import AmbiguousInput, Choice, NetsurvError
+from netsurv_core.base.errors import AmbiguousInput, Choice, NetsurvError
+from netsurv_core.base.wording import joined
 from netsurv_core.reading.answers import as_argument
 from netsurv_core.reading.cohorts.account import quoted
 from netsurv_core.reading.cohorts.columns import examples, name_words
@@ -11,7 +12,6 @@ from netsurv_core.reading.cohorts.names import names_a_year, rank
 from netsurv_core.reading.cohorts.options import RIVALS, ROLES, CohortOptions
 from netsurv_core.reading.cohorts.split_dates import finer_columns
 from netsurv_core.reading.files import Sheet
-from netsurv_core.wording import joined
 
 Roles = dict[str, str]
 

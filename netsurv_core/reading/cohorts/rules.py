@@ -6,8 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from netsurv_core.errors import NetsurvError
-from netsurv_core.labels import label_of
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.base.labels import label_of
+from netsurv_core.base.units import DAYS_PER_YEAR, Bools, Floats, Ints
+from netsurv_core.base.wording import counted
 from netsurv_core.reading.cohorts.account import Account, quoted
 from netsurv_core.reading.cohorts.columns import (
     Codes,
@@ -24,8 +26,6 @@ from netsurv_core.reading.cohorts.roles import Roles
 from netsurv_core.reading.cohorts.status import NO, YES
 from netsurv_core.reading.cohorts.timeline import Timeline
 from netsurv_core.reading.files import Sheet, is_missing
-from netsurv_core.units import DAYS_PER_YEAR, Bools, Floats, Ints
-from netsurv_core.wording import counted
 
 _FIRST = re.compile(r"[01]|one primary only|(1st|first|only)\b.*")
 _CERTIFICATE = re.compile(r".*\b(dco|death certificate|autopsy only)\b.*")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from netsurv_core.errors import AmbiguousInput, NetsurvError
+from netsurv_core.base.errors import AmbiguousInput, NetsurvError
 from netsurv_core.reading.cohorts.account import Account, quoted
 from netsurv_core.reading.cohorts.columns import (
     Codes,

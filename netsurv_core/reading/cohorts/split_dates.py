@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from netsurv_core.labels import label_of
+from netsurv_core.base.labels import label_of
+from netsurv_core.base.units import Floats
 from netsurv_core.reading.cohorts.columns import (
     distinct,
     number_in,
@@ -12,7 +13,6 @@ from netsurv_core.reading.cohorts.columns import (
 )
 from netsurv_core.reading.cohorts.dates import Precision, date_precision
 from netsurv_core.reading.files import Sheet
-from netsurv_core.units import Floats
 
 _YEAR = "year yr yyyy yy jahr annee ano anno jaar"
 _MONTH = "month mon mth mo mm monat mois mes mese maand"

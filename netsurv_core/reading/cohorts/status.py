@@ -3,7 +3,9 @@
 import re
 from itertools import combinations
 
-from netsurv_core.errors import AmbiguousInput, NetsurvError
+from netsurv_core.base.errors import AmbiguousInput, NetsurvError
+from netsurv_core.base.units import Bools
+from netsurv_core.base.wording import joined
 from netsurv_core.reading.cohorts.account import Account, quoted
 from netsurv_core.reading.cohorts.columns import (
     Codes,
@@ -16,8 +18,6 @@ from netsurv_core.reading.cohorts.columns import (
     without_legend,
 )
 from netsurv_core.reading.cohorts.options import choice
-from netsurv_core.units import Bools
-from netsurv_core.wording import joined
 
 _DEAD = re.compile(
     r"\b(dead|died|deaths?|deceased|expired|dod|doc|tot|verstorben|gestorben|decedee?|deces|dcd"

@@ -4,7 +4,7 @@ from collections import Counter
 
 import pandas as pd
 
-from netsurv_core.errors import AmbiguousInput, Choice
+from netsurv_core.base.errors import AmbiguousInput, Choice
 from netsurv_core.reading.answers import as_flags
 from netsurv_core.reading.cohorts.account import quoted
 from netsurv_core.reading.cohorts.columns import code_key

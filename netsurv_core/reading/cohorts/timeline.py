@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from netsurv_core.errors import NetsurvError
-from netsurv_core.limits import MAX_AGE_YEARS, MAX_FOLLOW_UP_YEARS
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.base.limits import MAX_AGE_YEARS, MAX_FOLLOW_UP_YEARS
+from netsurv_core.base.units import DAYS_PER_YEAR, Bools, Floats
+from netsurv_core.base.wording import counted
 from netsurv_core.reading.cohorts.account import Account
 from netsurv_core.reading.cohorts.date_choices import days_of, read_dates, settle_birth_century
 from netsurv_core.reading.cohorts.dates import Dates, Precision, to_parts
@@ -14,8 +16,6 @@ from netsurv_core.reading.cohorts.durations import age_years, follow_up, read_am
 from netsurv_core.reading.cohorts.options import ROLES, CohortOptions
 from netsurv_core.reading.cohorts.roles import Roles
 from netsurv_core.reading.files import Sheet
-from netsurv_core.units import DAYS_PER_YEAR, Bools, Floats
-from netsurv_core.wording import counted
 
 _DATED = ("birth_date", "diagnosis_date", "diagnosis_year", "exit_date", "death_date")
 _OLDEST_CREDIBLE = 115

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from netsurv_core.errors import NetsurvError
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.base.units import Ints
+from netsurv_core.base.wording import joined
 from netsurv_core.reading.files.columns import BLANKS, Column, unique_names
 from netsurv_core.reading.files.header import is_value
-from netsurv_core.units import Ints
-from netsurv_core.wording import joined
 
 _FOOTER_OPENING = re.compile(
     r"[#*©†]\s*[^\W\d]|\(?\d[\d,. ]* (rows?|records?|cases|patients)\b|n\s*=|"

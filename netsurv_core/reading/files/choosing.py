@@ -3,7 +3,7 @@
 import shlex
 from collections.abc import Sequence
 
-from netsurv_core.errors import AmbiguousInput, Choice, NetsurvError
+from netsurv_core.base.errors import AmbiguousInput, Choice, NetsurvError
 
 
 def choose(

@@ -10,8 +10,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from netsurv_core.labels import label_of
-from netsurv_core.units import Floats
+from netsurv_core.base.labels import label_of
+from netsurv_core.base.units import Floats
 
 Column: TypeAlias = np.ndarray | pd.Categorical
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from netsurv_core.errors import NetsurvError
+from netsurv_core.base.errors import NetsurvError
 from netsurv_core.reading.files import frames, r_objects, statistical, text, workbooks
 from netsurv_core.reading.files.choosing import choose
 from netsurv_core.reading.files.columns import text_of

@@ -14,8 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from netsurv_core import limits
-from netsurv_core.errors import NetsurvError
+from netsurv_core.base import limits
+from netsurv_core.base.errors import NetsurvError
 from netsurv_core.reading.files.source import Source, check_shape, damaged
 
 _WORKER = Path(__file__).with_name("worker.py")

@@ -7,8 +7,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from netsurv_core.errors import AmbiguousInput, Choice
-from netsurv_core.units import Floats
+from netsurv_core.base.errors import AmbiguousInput, Choice
+from netsurv_core.base.units import Floats
 
 _MISSING = frozenset(
     {"", ".", "..", "...", "…", "-", "--", "---", "–", "—", "?", ":", "\\n", "missing", "(missing)"}

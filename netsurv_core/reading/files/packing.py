@@ -11,7 +11,7 @@ from collections.abc import Callable
 from pathlib import PurePosixPath
 from typing import IO, Any
 
-from netsurv_core.errors import NetsurvError
+from netsurv_core.base.errors import NetsurvError
 from netsurv_core.reading.files.source import Source, check_unpacked_size, reading_as
 
 _OPENERS: dict[bytes, Callable[[IO[bytes]], Any]] = {

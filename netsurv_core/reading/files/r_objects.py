@@ -14,7 +14,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netsurv_core.errors import NetsurvError
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.base.units import Floats
 from netsurv_core.reading.files.columns import (
     SECONDS_PER_DAY,
     Column,
@@ -26,7 +27,6 @@ from netsurv_core.reading.files.columns import (
 from netsurv_core.reading.files.frames import column_of_values, typed_sheet
 from netsurv_core.reading.files.sheet import RArray, Sheet
 from netsurv_core.reading.files.source import Source, check_shape, reading_as
-from netsurv_core.units import Floats
 
 _KIND = "an R file"
 _WORKSPACE = re.compile(rb"RD[XAB][23]\r?\n")

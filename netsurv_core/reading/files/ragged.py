@@ -7,12 +7,12 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from netsurv_core.errors import NetsurvError
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.base.units import Ints
 from netsurv_core.reading.files.body import Body
 from netsurv_core.reading.files.header import is_value
 from netsurv_core.reading.files.numbers import is_missing
 from netsurv_core.reading.files.separators import SPACES
-from netsurv_core.units import Ints
 
 _SAMPLE_ROWS = 1_000
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netsurv_core.units import Ints
+from netsurv_core.base.units import Ints
 
 
 @dataclass(frozen=True, eq=False)

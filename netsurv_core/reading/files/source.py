@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from netsurv_core import limits
-from netsurv_core.errors import NetsurvError
+from netsurv_core.base import limits
+from netsurv_core.base.errors import NetsurvError
 
 _HARMLESS_BYTES = 256 * 2**20
 

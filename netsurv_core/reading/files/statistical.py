@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netsurv_core.labels import label_of
+from netsurv_core.base.labels import label_of
+from netsurv_core.base.wording import counted
 from netsurv_core.reading.files.columns import (
     SECONDS_PER_DAY,
     Column,
@@ -21,7 +22,6 @@ from netsurv_core.reading.files.frames import typed_sheet
 from netsurv_core.reading.files.isolation import ParserRefused, Reply, parse_apart
 from netsurv_core.reading.files.sheet import Sheet
 from netsurv_core.reading.files.source import Source, damaged, reading_as
-from netsurv_core.wording import counted
 
 KINDS = {
     "dta": "a Stata file",

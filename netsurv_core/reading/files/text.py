@@ -14,7 +14,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
-from netsurv_core.errors import NetsurvError
+from netsurv_core.base.errors import NetsurvError
 from netsurv_core.reading.files.body import Body, data_rows, named_frame, titles_above
 from netsurv_core.reading.files.columns import BLANKS, text_column, without_unused_levels
 from netsurv_core.reading.files.encodings import as_utf8

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netsurv_core.errors import NetsurvError
+from netsurv_core.base.errors import NetsurvError
 from netsurv_core.reading.files.body import Body, data_rows, named_frame, titles_above
 from netsurv_core.reading.files.choosing import choose
 from netsurv_core.reading.files.columns import BLANKS, Column, listed_column, text_of

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from netsurv_core.errors import AmbiguousInput
+from netsurv_core.base.errors import AmbiguousInput
 from netsurv_core.reading.cohorts import CohortOptions, interpret_cohort
 from netsurv_core.reading.files import Source, read_sheet
 

@@ -1,10 +1,10 @@
 import pytest
 
-from netsurv_core.analysis import Analysis
-from netsurv_core.causes.fractions import ALIVE, CANCER, OTHER, UNKNOWN, classify
-from netsurv_core.errors import NetsurvError
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.data.analysis import Analysis
+from netsurv_core.engine.estimates import estimate
+from netsurv_core.engine.fractions import ALIVE, CANCER, OTHER, UNKNOWN, classify
 from netsurv_core.reading.cohorts.suggestions import cancer_question
-from netsurv_core.study import estimate
 from tests.builders import make_table
 from tests.reading.cohorts.files import read, said, sheet_of
 

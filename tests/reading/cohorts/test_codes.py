@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from netsurv_core.errors import AmbiguousInput, NetsurvError
-from netsurv_core.lifetables.matching import match
+from netsurv_core.base.errors import AmbiguousInput, NetsurvError
+from netsurv_core.data.matching import match
 from tests.builders import make_table
 from tests.reading.cohorts.files import answers, question, read, reasons, said, sheet_of
 

@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from netsurv_core.errors import NetsurvError
-from netsurv_core.exports import to_csv
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.base.exports import to_csv
 from netsurv_core.reading.cohorts import CohortOptions, read_cohort_source
 from netsurv_core.reading.cohorts.template import template
 from netsurv_core.reading.files import Source, read_sheet

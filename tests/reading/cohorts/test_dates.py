@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from netsurv_core.errors import NetsurvError
+from netsurv_core.base.errors import NetsurvError
 from netsurv_core.reading.files import sheet_from_frame
 from tests.reading.cohorts.files import (
     DEFAULTS,

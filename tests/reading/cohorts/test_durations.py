@@ -1,7 +1,7 @@
 import pytest
 
-from netsurv_core.errors import NetsurvError
-from netsurv_core.units import day_at
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.base.units import day_at
 from tests.reading.cohorts.files import answers, diagnoses, read, reasons, said, sheet_of
 
 

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from netsurv_core.errors import NetsurvError
+from netsurv_core.base.errors import NetsurvError
 from netsurv_core.reading.files import Source, read_sheet
 from tests.reading.cohorts.files import days_between, read, reasons, said, sheet_of
 

@@ -10,12 +10,12 @@ import pandas as pd
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from netsurv_core.errors import NetsurvError
+from netsurv_core.analyses.cohort.summary import summarise
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.engine.estimates import estimate
 from netsurv_core.reading.cohorts import ROLES, CohortOptions, read_cohort_source
 from netsurv_core.reading.cohorts.suggestions import cancer_question
 from netsurv_core.reading.files import Source
-from netsurv_core.study import estimate
-from netsurv_core.summary import summarise
 from tests.builders import make_table
 from tests.reading.cohorts.files import assert_same_patients
 

@@ -3,10 +3,10 @@ import pandas as pd
 import pytest
 
 from netsurv_core import read_life_table
-from netsurv_core.exports import to_csv
+from netsurv_core.base.exports import to_csv
+from netsurv_core.engine.estimates import estimate
 from netsurv_core.reading.files import Source, read_sheet
 from netsurv_core.simulation.examples import example_cohort, example_frame
-from netsurv_core.study import estimate
 from tests.reading.cohorts.files import assert_same_patients, read
 
 

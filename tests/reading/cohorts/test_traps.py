@@ -2,7 +2,7 @@
 
 import pytest
 
-from netsurv_core.errors import NetsurvError
+from netsurv_core.base.errors import NetsurvError
 from tests.reading.cohorts.files import diagnoses, question, read, said, sheet_of
 
 

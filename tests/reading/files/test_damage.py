@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from netsurv_core.errors import NetsurvError
+from netsurv_core.base.errors import NetsurvError
 from netsurv_core.reading.files import Source, isolation, read_grid, read_r_array, read_sheet
 from tests.reading.files.writers import CSV, EVERY_FORMAT, read, zipped
 

@@ -1,6 +1,6 @@
 import pytest
 
-from netsurv_core.errors import NetsurvError
+from netsurv_core.base.errors import NetsurvError
 from tests.reading.files.writers import cells, read, said, text
 
 

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from netsurv_core.errors import NetsurvError
+from netsurv_core.base.errors import NetsurvError
 from netsurv_core.reading.files import sheet_from_frame
 from tests.reading.files.writers import cells, read
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from netsurv_core.errors import NetsurvError
+from netsurv_core.base.errors import NetsurvError
 from netsurv_core.reading.files.body import rows_named
 from tests.reading.files.writers import CSV, HEADER, ROWS, cells, read, said, text, xlsx
 

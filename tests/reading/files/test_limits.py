@@ -4,8 +4,8 @@ import io
 import pytest
 import xlsxwriter
 
-from netsurv_core import limits
-from netsurv_core.errors import NetsurvError
+from netsurv_core.base import limits
+from netsurv_core.base.errors import NetsurvError
 from netsurv_core.reading.files import Source, source
 from tests.reading.files.writers import CSV, EVERY_FORMAT, ROWS, read, sample, text, zipped
 

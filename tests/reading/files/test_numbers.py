@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from netsurv_core.errors import AmbiguousInput
+from netsurv_core.base.errors import AmbiguousInput
 from netsurv_core.reading.files import is_missing, parse_numbers
 
 

@@ -4,7 +4,7 @@ import lzma
 
 import pytest
 
-from netsurv_core.errors import AmbiguousInput, NetsurvError
+from netsurv_core.base.errors import AmbiguousInput, NetsurvError
 from netsurv_core.reading.files import Source, sheet_names
 from tests.reading.files.writers import CSV, HEADER, ROWS, cells, read, typed_rows, xlsx, zipped
 

@@ -2,7 +2,7 @@ from datetime import date, datetime
 
 import pytest
 
-from netsurv_core.errors import NetsurvError
+from netsurv_core.base.errors import NetsurvError
 from netsurv_core.reading.files import Source, read_r_array
 from tests.reading.files.writers import CSV, cells, read, said, sample
 

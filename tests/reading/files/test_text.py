@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from netsurv_core.errors import NetsurvError
+from netsurv_core.base.errors import NetsurvError
 from netsurv_core.reading.files import Source, read_grid
 from netsurv_core.reading.files import text as text_reader
 from tests.reading.files.writers import CSV, HEADER, ROWS, cells, read, said, text

@@ -2,7 +2,7 @@ import datetime
 
 import pytest
 
-from netsurv_core.errors import AmbiguousInput, NetsurvError
+from netsurv_core.base.errors import AmbiguousInput, NetsurvError
 from netsurv_core.reading.files import Source, parse_numbers, read_grid, sheet_names
 from tests.reading.files.writers import cells, read, said, typed_rows, xls, xlsx
 

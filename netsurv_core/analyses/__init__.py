@@ -1,0 +1,1 @@
+"""The numbers behind each page, one package a topic."""

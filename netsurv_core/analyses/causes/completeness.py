@@ -1,0 +1,81 @@
+"""How many cases a registry lacks, from a reviewed sample (Barlow and others 2009)."""
+
+import math
+from dataclasses import dataclass
+
+import pandas as pd
+
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.base.units import Z_95
+from netsurv_core.base.wording import percent_with_interval
+
+_FEW = 5
+
+
+@dataclass(frozen=True)
+class Completeness:
+    """`sampled` of the `unregistered` cases were reviewed, and `eligible` of those belonged."""
+
+    unregistered: int
+    sampled: int
+    eligible: int
+    registered: int | None = None
+
+    def __post_init__(self) -> None:
+        if not 2 <= self.sampled <= self.unregistered:
+            raise NetsurvError("Review at least 2 cases, and no more than are unregistered.")
+        if not 0 <= self.eligible <= self.sampled:
+            raise NetsurvError(
+                "The cases that should have been registered are among those reviewed, so there "
+                "cannot be more of them."
+            )
+
+    @property
+    def missing(self) -> tuple[float, float, float]:
+        """The estimate and its Wald limits, with the finite-population correction."""
+        share = self.eligible / self.sampled
+        unseen = 1 - self.sampled / self.unregistered
+        spread = Z_95 * math.sqrt(unseen * share * (1 - share) / (self.sampled - 1))
+        limits = (share - spread, share + spread)
+        if unseen and not spread:
+            limits = (math.nan, math.nan)
+        # The cases that were reviewed are certain, whichever way they fell.
+        fewest, most = self.eligible, self.unregistered - (self.sampled - self.eligible)
+        lower, upper = (min(max(self.unregistered * one, fewest), most) for one in limits)
+        return self.unregistered * share, lower, upper
+
+    @property
+    def complete(self) -> tuple[float, ...] | None:
+        """The registered share of all cases, with its limits."""
+        if self.registered is None:
+            return None
+        estimate, lower, upper = self.missing
+        return tuple(self.registered / (self.registered + n) for n in (estimate, upper, lower))
+
+    @property
+    def sentence(self) -> str:
+        estimate, lower, upper = self.missing
+        limits = f" ({lower:,.0f} to {upper:,.0f})" if lower < upper else ""
+        text = (
+            f"An estimated {estimate:,.0f}{limits} of the {self.unregistered:,} unregistered "
+            "cases should have been registered."
+        )
+        if self.complete:
+            text += f" The registry is {percent_with_interval(*self.complete)} complete."
+        return text
+
+    @property
+    def caution(self) -> str | None:
+        few = min(self.eligible, self.sampled - self.eligible) < _FEW
+        if not few or self.sampled == self.unregistered:
+            return None
+        return (
+            f"Fewer than {_FEW} of the reviewed cases fall on one side, which is too few for a "
+            "trustworthy Wald interval. Review more cases."
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        row: dict[str, float | None] = dict(vars(self))
+        for name, values in (("missing", self.missing), ("completeness", self.complete or ())):
+            row |= zip((name, f"{name}_lower", f"{name}_upper"), values, strict=False)
+        return pd.DataFrame([row])

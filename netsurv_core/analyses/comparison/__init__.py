@@ -1,0 +1,1 @@
+"""The two settings side by side."""

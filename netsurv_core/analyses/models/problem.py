@@ -1,0 +1,229 @@
+"""The patients as a model sees them in one setting, and an account of those it leaves out."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from netsurv_core.analyses.models.bases import time_basis, time_edges
+from netsurv_core.analyses.models.covariates import Covariate, column_values, describe
+from netsurv_core.analyses.models.design import Design, build_design
+from netsurv_core.analyses.models.specification import Effect, ModelSpec, Setting
+from netsurv_core.base.errors import NetsurvError, NoEstimate
+from netsurv_core.base.labels import as_levels
+from netsurv_core.base.limits import MAX_CLUSTERS
+from netsurv_core.base.units import DAYS_PER_YEAR, Bools, Floats, Ints, day_at
+from netsurv_core.base.wording import counted, signed
+from netsurv_core.data.analysis import Analysis
+from netsurv_core.data.cohort import Cohort
+from netsurv_core.engine.group import Group
+from netsurv_core.estimators.lexis import cumulative_hazard
+from netsurv_core.estimators.risk_set import follow
+
+_MIN_CLUSTERS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    """One entry a patient, in order of exit. Times are years since diagnosis."""
+
+    position: Ints  # in the group's cohort
+    entry: Floats
+    exit: Floats
+    events: Floats  # 1 for a death that counts, or its fraction of a cancer death
+    population: Floats  # the hazard at exit that is not the model's to explain
+    weight: Floats  # how many patients the record stands for
+    cluster: Ints
+
+    def __len__(self) -> int:
+        return len(self.exit)
+
+    @property
+    def deaths(self) -> float:
+        return float(self.events @ self.weight)
+
+    def take(self, which: Ints | Bools) -> "Records":
+        return Records(**{name: values[which] for name, values in vars(self).items()})
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    setting: Setting
+    spec: ModelSpec
+    design: Design
+    records: Records
+    columns: Floats
+    values: Mapping[str, Floats]  # each covariate's, by position in the group's cohort
+    clusters: tuple[str, ...]  # their names; none without a random effect
+    missing: Mapping[str, int]  # how many lack each covariate
+    dropped: int  # how many lack any
+    notes: tuple[str, ...]
+
+    def keeping(self, effects: Collection[Effect]) -> "Problem":
+        """The same patients under a smaller model."""
+        columns, _ = self.design.split(self.design.owned_by(effects))
+        kept = np.ascontiguousarray(self.columns[:, columns])
+        return replace(self, design=self.design.keeping(effects), columns=kept)
+
+    def take(self, which: Ints) -> "Problem":
+        return replace(self, records=self.records.take(which), columns=self.columns[which])
+
+    def values_of(self, name: str) -> Floats:
+        """A covariate's value for each record."""
+        return self.values[name][self.records.position]
+
+
+def prepare(group: Group, analysis: Analysis, spec: ModelSpec, setting: Setting) -> Problem:
+    cohort = group.cohort
+    spec = _with_proper_names(cohort, spec)
+    entry, exit, dead, days = _follow_up(cohort, analysis.period, spec.follow_up)
+    followed = entry < exit
+    needed = dict.fromkeys([*spec.covariates, *filter(None, [spec.cluster])])
+    columns = {name: column_values(cohort, name) for name in needed}
+    absent = {name: values.isna().to_numpy() & followed for name, values in columns.items()}
+    complete = followed & ~np.any([np.zeros_like(followed), *absent.values()], axis=0)
+    if not complete.any():
+        raise NoEstimate(
+            "No patient has a value for every covariate. Remove the one that is most often missing."
+            if followed.any()
+            else "Nobody was followed in this window of calendar years."
+        )
+    events, population, included, notes = _outcome(group, analysis, setting, dead, days)
+    if outside := int((~followed).sum()):
+        notes.append(f"{counted(outside, 'patient')} had no follow-up in the calendar window.")
+    position = np.flatnonzero(complete & included)
+    position = position[np.argsort(exit[position], kind="stable")]
+    if not events[position].any():
+        kind = "cancer deaths" if setting == "cause-specific" else "deaths"
+        raise NoEstimate(f"There are no {kind} among these patients, so there is nothing to model.")
+    clusters, cluster = _clusters(columns.get(spec.cluster or ""), position, spec)
+    records = Records(
+        position,
+        entry[position],
+        exit[position],
+        events[position],
+        population[position],
+        np.ones(len(position)),
+        cluster,
+    )
+    covariates, values = _covariates(columns, complete, spec)
+    edges = time_edges(spec.knots, records.entry, records.exit, records.events)
+    used = {name: column[position] for name, column in values.items()}
+    time = time_basis(spec.baseline, edges)
+    design = build_design(covariates, spec.effects, time, used, len(records))
+    return Problem(
+        setting,
+        spec,
+        design,
+        records,
+        design.columns(used, len(records)),
+        values,
+        clusters,
+        missing={name: int(lacking.sum()) for name, lacking in absent.items() if lacking.any()},
+        dropped=int((followed & ~complete).sum()),
+        notes=tuple(notes),
+    )
+
+
+def _with_proper_names(cohort: Cohort, spec: ModelSpec) -> ModelSpec:
+    """Column names may be typed in any case."""
+
+    def proper(name: str) -> str:
+        return str(column_values(cohort, name).name)
+
+    lists = ("terms", "categorical", "nonlinear", "time_dependent")
+    spec = spec.but(
+        **{field: [proper(name) for name in getattr(spec, field)] for field in lists},
+        references=[(proper(name), level) for name, level in spec.references],
+        interactions=[(proper(first), proper(second)) for first, second in spec.interactions],
+        cluster=proper(spec.cluster) if spec.cluster else None,
+    )
+    for name in (*spec.categorical, *dict(spec.references)):
+        if name not in spec.covariates:
+            raise NetsurvError(f"'{name}' is not one of the model's terms. Add it to them.")
+    return spec
+
+
+def _follow_up(
+    cohort: Cohort, period: tuple[int, int] | None, limit: float | None
+) -> tuple[Floats, Floats, Bools, Ints]:
+    """Entry and exit in years, who died at exit, and the day of exit."""
+    if period:
+        cohort.require_demographics("A calendar window")
+    window = follow(cohort, period)
+    as_given = np.where(cohort.years > 0, cohort.years, 1 / DAYS_PER_YEAR)
+    exit = np.where(window.exit == cohort.days, as_given, window.exit / DAYS_PER_YEAR)
+    dead, days = window.dead, window.exit
+    if limit is not None:
+        dead, days = dead & (exit <= limit), np.minimum(days, day_at(limit) + 1)
+        exit = np.minimum(exit, limit)
+    return window.entry / DAYS_PER_YEAR, exit, dead, days
+
+
+def _outcome(
+    group: Group, analysis: Analysis, setting: Setting, dead: Bools, days: Ints
+) -> tuple[Floats, Floats, Bools, list[str]]:
+    """The events, the population's hazard, who is included, and what that assumes."""
+    nothing, everyone = np.zeros(len(dead)), np.ones(len(dead), bool)
+    if setting == "overall":
+        return dead.astype(np.float64), nothing, everyone, []
+    if setting == "relative":
+        hazard, notes = _population_hazard(group, days)
+        if analysis.inflate:
+            notes.append(f"Population death rates are changed by {signed(analysis.inflate)}%.")
+        return dead.astype(np.float64), hazard * (1 + analysis.inflate / 100), everyone, notes
+    deaths = group.deaths(analysis).reallocated(analysis.reallocate)
+    events, notes = deaths.cancer * dead, list(deaths.notes)
+    if analysis.reallocate:
+        notes.append(f"Deaths are reallocated to cancer by {signed(analysis.reallocate)}%.")
+    if split := int(((events > 0) & (events < 1)).sum()):
+        notes.append(
+            f"The cause-specific model counts {counted(split, 'death')} as a fraction of a cancer "
+            "death. Its intervals take those fractions as known."
+        )
+    return events, nothing, deaths.included, notes
+
+
+def _population_hazard(group: Group, days: Ints) -> tuple[Floats, list[str]]:
+    if group.cohort.expected_hazard is not None:
+        unused = "The relative model takes the cohort's own expected hazards, not the life table."
+        return group.cohort.expected_hazard, [unused] if group.table is not None else []
+    if group.table is None:
+        raise NetsurvError(
+            "The relative setting needs the population's hazard. Name a life table with "
+            "--life-table, or a column with --map expected_hazard=COLUMN."
+        )
+    return cumulative_hazard(group.population, days)[1], list(group.population.notes)
+
+
+def _covariates(
+    columns: Mapping[str, pd.Series], complete: Bools, spec: ModelSpec
+) -> tuple[dict[str, Covariate], dict[str, Floats]]:
+    """Described on the same patients in every setting, so that the settings share references."""
+    covariates, values = {}, {}
+    references = dict(spec.references)
+    for name in spec.covariates:
+        values[name] = np.full(len(complete), np.nan)
+        covariates[name], values[name][complete] = describe(
+            columns[name][complete], name in spec.categorical, references.get(name)
+        )
+    return covariates, values
+
+
+def _clusters(
+    column: pd.Series | None, position: Ints, spec: ModelSpec
+) -> tuple[tuple[str, ...], Ints]:
+    if column is None:
+        return (), np.zeros(len(position), np.int64)
+    if spec.cluster in spec.covariates:
+        raise NetsurvError(f"'{spec.cluster}' cannot be both a covariate and the cluster.")
+    coded = as_levels(column.iloc[position])
+    count = len(coded.categories)
+    if not _MIN_CLUSTERS <= count <= min(MAX_CLUSTERS, len(position) - 1):
+        raise NetsurvError(
+            f"'{spec.cluster}' makes {counted(count, 'cluster')} of "
+            f"{counted(len(position), 'patient')}. A random effect needs from {_MIN_CLUSTERS} to "
+            f"{MAX_CLUSTERS:,} clusters that patients share, such as regions or hospitals."
+        )
+    return tuple(coded.categories), coded.codes.astype(np.int64)

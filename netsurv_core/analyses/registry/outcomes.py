@@ -1,0 +1,112 @@
+"""What becomes of the patients in the real world: crude probabilities and life-years lost."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from netsurv_core.base.wording import NO_VALUE, counted, percent
+from netsurv_core.data.analysis import Analysis
+from netsurv_core.engine.fractions import has_cause
+from netsurv_core.engine.group import Group
+from netsurv_core.engine.methods import curve
+from netsurv_core.estimators.crude import years_lost
+from netsurv_core.estimators.curve import Curve
+from netsurv_core.exhibits.registry import phrases
+from netsurv_core.exhibits.sentences import doubt_unless
+
+SETTINGS = {"relative": "The life table", "cause-specific": "The recorded cause"}
+_SUFFIXES = {"relative": "relative", "cause-specific": "by-cause"}
+
+
+@dataclass(frozen=True, eq=False)
+class Outcomes:
+    """One setting's crude probabilities of death."""
+
+    setting: str
+    cancer: Curve
+    other: Curve
+
+    def of_100(self, years: float) -> tuple[int, int, int] | None:
+        """Dead of the cancer, dead of other causes, and alive; rounded so that they make 100.
+
+        There are none without an estimate, or where a negative one cannot be counted in people.
+        """
+        cancer, other = float(self.cancer.value(years)), float(self.other.value(years))
+        exact = 100 * np.array([cancer, other, 1 - cancer - other])
+        if not (exact > -0.5).all():
+            return None
+        whole = np.maximum(np.floor(exact), 0).astype(int)
+        whole[np.argsort(whole - exact, kind="stable")[: 100 - whole.sum()]] += 1
+        return int(whole[0]), int(whole[1]), int(whole[2])
+
+
+def outcome_methods(setting: str) -> list[str]:
+    return [f"crude-{cause}-{_SUFFIXES[setting]}" for cause in ("cancer", "other")]
+
+
+def outcomes(group: Group, analysis: Analysis) -> dict[str, Outcomes]:
+    """By setting: both, if the cohort has a cause of death."""
+    settings = list(SETTINGS) if has_cause(group.cohort, analysis) else ["relative"]
+    return {
+        setting: Outcomes(
+            setting, *(curve(group, name, analysis) for name in outcome_methods(setting))
+        )
+        for setting in settings
+    }
+
+
+def sentence(found: Outcomes, years: float, analysis: Analysis) -> str:
+    at = found.cancer.point(years)
+    if years <= analysis.conditional:
+        return f"Choose a time beyond the {counted(analysis.conditional, 'year')} already survived."
+    if np.isnan(at["estimate"]):
+        return phrases.why_missing(found.cancer, years)
+    people = found.of_100(years)
+    if people is None:
+        return (
+            "Fewer of these patients died than the life table expects, so their probability of "
+            f"dying of the cancer within {counted(years, 'year')} comes out as "
+            f"{percent(at['estimate'])}, which cannot be counted in people."
+        )
+    who = "with the standard's ages" if analysis.standardise else "like these"
+    if analysis.conditional:
+        who += f" who are alive at {counted(analysis.conditional, 'year')}"
+    return (
+        f"Of 100 patients {who}, within "
+        f"{counted(years, 'year')} of diagnosis {people[0]} die of the cancer, {people[1]} die of "
+        f"other causes, and {people[2]} are still alive." + doubt_unless(at["reliable"])
+    )
+
+
+def numbers(by_setting: dict[str, Outcomes], times: list[float]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "method": name,
+            **crude.point(years),
+            "life_years_lost": years_lost(crude, years),
+        }
+        for setting, found in by_setting.items()
+        for name, crude in zip(outcome_methods(setting), (found.cancer, found.other), strict=True)
+        for years in times
+    )
+
+
+def printed_table(by_setting: dict[str, Outcomes], times: list[float]) -> pd.DataFrame:
+    def lost(crude: Curve, years: float) -> str:
+        area = years_lost(crude, years)
+        return f"{area:z.2f}" if np.isfinite(area) else NO_VALUE
+
+    return pd.DataFrame(
+        {
+            "Years": f"{years:g}",
+            "From": SETTINGS[setting],
+            "Dead of the cancer": phrases.cell(found.cancer.point(years)),
+            "Dead of other causes": phrases.cell(found.other.point(years)),
+            "Alive": percent(float(1 - found.cancer.value(years) - found.other.value(years))),
+            "Years lost to the cancer": lost(found.cancer, years),
+            "Years lost to other causes": lost(found.other, years),
+        }
+        for years in times
+        for setting, found in by_setting.items()
+    )

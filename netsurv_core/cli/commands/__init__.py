@@ -1,0 +1,1 @@
+"""One module a command. The module NAME holds the function NAME_command."""

@@ -1,0 +1,51 @@
+"""netsurv estimate"""
+
+from typing import Annotated
+
+from netsurv_core.cli.flag_groups import listed
+from netsurv_core.cli.flags import (
+    By,
+    CauseFlags,
+    CohortFlags,
+    DesignFlags,
+    TableFlags,
+    Text,
+    Times,
+    flag,
+)
+from netsurv_core.cli.output import print_table
+from netsurv_core.engine.estimates import checked_times, estimate
+from netsurv_core.engine.fractions import has_cause
+from netsurv_core.engine.methods import METHODS, method_named
+
+_METHOD_HELP = (
+    f"Any of {', '.join(METHODS)}. By default pohar-perme and, with a cause of death, "
+    "cause-specific."
+)
+
+
+def estimate_command(
+    *,
+    method: Annotated[Text, flag(_METHOD_HELP, "METHODS")] = None,
+    times: Times = "1,5,10",
+    by: By = None,
+    reallocate: Annotated[float, flag("Move other-cause deaths to cancer.", "PERCENT")] = 0.0,
+    inflate: Annotated[float, flag("Raise the life table's hazards.", "PERCENT")] = 0.0,
+    cause_flags: CauseFlags,
+    design_flags: DesignFlags,
+    table_flags: TableFlags,
+    cohort_flags: CohortFlags,
+) -> None:
+    """Print survival estimates as CSV."""
+    analysis = design_flags.applied_to(cause_flags.analysis(by))
+    analysis = analysis.but(reallocate=reallocate, inflate=inflate)
+    methods, years = listed(method), checked_times(listed(times))
+    for name in methods:
+        method_named(name)  # a misspelt name should not wait for a large file
+    cohort = cohort_flags.load()
+    table = table_flags.load()
+    if not methods:
+        wants_cause = reallocate or analysis.cause != "official"
+        with_cause = wants_cause or has_cause(cohort, analysis)
+        methods = ["pohar-perme", "cause-specific"] if with_cause else ["pohar-perme"]
+    print_table(estimate(cohort, table, methods, years, analysis))

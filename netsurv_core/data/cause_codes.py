@@ -1,0 +1,62 @@
+"""Which recorded causes a list of values, ICD codes and ICD ranges covers."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.base.settings import Settings
+from netsurv_core.base.units import Bools
+
+_ICD10 = re.compile(r"([A-Z][0-9]{2})\.?([0-9]{0,2})X?")
+_ICD9 = re.compile(r"([0-9]{3})(?:\.([0-9]{1,2})|([0-9]?))")
+
+
+class CauseCodes(Settings):
+    """Values, ICD codes or ICD ranges. A death under neither list is from another cause.
+
+    A death with a blank cause is always of unknown cause.
+    """
+
+    cancer: tuple[str, ...] = ()
+    unknown: tuple[str, ...] = ()
+
+
+def icd_code(text: str) -> str | None:
+    """An ICD-10 or ICD-9 code without its dot ("c50.9" gives "C509"), or None for other text."""
+    cleaned = text.strip().upper()
+    match = _ICD10.fullmatch(cleaned) or _ICD9.fullmatch(cleaned)
+    return "".join(match.groups("")) if match else None
+
+
+def covered(labels: Iterable[str], codes: Sequence[str]) -> Bools:
+    """Whether each label equals a listed value, or falls under a listed ICD code or range."""
+    literal = {code.strip().casefold() for code in codes}
+    spans = [span for code in codes if (span := _icd_span(code))]
+
+    def is_covered(label: str) -> bool:
+        if label.strip().casefold() in literal:
+            return True
+        code = icd_code(label) if spans else None
+        # A bare category such as C50 counts as C50.0, which is how death files pad it.
+        return code is not None and any(low <= code.ljust(5, "0") <= high for low, high in spans)
+
+    return np.array([is_covered(label) for label in labels], dtype=bool)
+
+
+def check_ranges(codes: Iterable[str]) -> None:
+    """Refuse an ICD range that runs backwards, or from one revision to the other."""
+    for code in codes:
+        _icd_span(code)
+
+
+def _icd_span(code: str) -> tuple[str, str] | None:
+    ends = [icd_code(end) for end in re.split(r"[-–]", code)]
+    first, last = ends[0], ends[-1]
+    if len(ends) > 2 or first is None or last is None:
+        return None
+    low, high = first.ljust(5, "0"), last.ljust(5, "9")
+    if low > high or first[0].isdigit() != last[0].isdigit():
+        raise NetsurvError(f"'{code}' is not a range of ICD codes. Write it like C18-C20.")
+    return low, high

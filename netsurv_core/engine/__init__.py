@@ -1,0 +1,1 @@
+"""Filters, splits, remembered curves, and the estimators by name."""

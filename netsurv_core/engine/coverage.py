@@ -1,0 +1,115 @@
+"""How much of a cohort's follow-up lies outside a life table, where the edge rates carry on."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from netsurv_core.base.units import DAYS_PER_YEAR, Floats, Ints, calendar_year, new_year
+from netsurv_core.base.wording import percent
+from netsurv_core.data.cohort import Cohort
+from netsurv_core.data.life_table import LifeTable
+from netsurv_core.data.matching import Background
+from netsurv_core.estimators.lexis import tabulate
+
+# From this share of person-time on, being outside the table deserves a warning.
+POOR_COVERAGE = 0.05
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """Shares of person-time. Time can be outside by year and by age: `outside` counts it once."""
+
+    before: float
+    after: float
+    too_young: float
+    too_old: float
+    outside: float
+
+
+@dataclass(frozen=True, eq=False)
+class LexisGrid:
+    """Person-years by calendar year and single year of attained age."""
+
+    years: Ints
+    ages: Ints
+    person_years: Floats  # shape (years, ages)
+
+
+def age_limit(table: LifeTable) -> float:
+    """The age at which the table ends: a closed last band is as wide as the one before."""
+    if table.open_ended or len(table.ages) == 1:
+        return np.inf
+    return float(2 * table.ages[-1] - table.ages[-2])
+
+
+def coverage(cohort: Cohort, table: LifeTable) -> Coverage:
+    """The share of person-time before, after, below and above the table."""
+    cohort.require_demographics("A life table")
+    days, age = cohort.days.astype(np.float64), cohort.age * DAYS_PER_YEAR
+    opens, closes = new_year([table.years[0], table.years[-1] + 1])
+    # The day of each patient's follow-up on which they cross each of the table's four edges.
+    first_year = np.clip(opens - cohort.diagnosis, 0, days)
+    last_year = np.clip(closes - cohort.diagnosis, 0, days)
+    first_age = np.clip(table.ages[0] * DAYS_PER_YEAR - age, 0, days)
+    last_age = np.clip(age_limit(table) * DAYS_PER_YEAR - age, 0, days)
+    inside = np.maximum(np.minimum(last_year, last_age) - np.maximum(first_year, first_age), 0)
+    parts = (first_year, days - last_year, first_age, days - last_age, days - inside)
+    return Coverage(*(float(part.sum() / max(days.sum(), 1)) for part in parts))
+
+
+def coverage_notes(cohort: Cohort, table: LifeTable) -> tuple[str, ...]:
+    """One sentence for each edge of the table that follow-up crosses."""
+    if not cohort.has_demographics:
+        return ()
+    shares = coverage(cohort, table)
+    first, last = table.years[0], table.years[-1]
+    youngest, oldest = f"{table.ages[0]:g}", f"{table.ages[-1]:g}"
+    edges = (
+        (shares.before, "before the life table's first year", first),
+        (shares.after, "after the life table's last year", last),
+        (shares.too_young, "below the life table's first age", f"age {youngest}"),
+        (shares.too_old, "beyond the life table's last age", f"age {oldest}"),
+    )
+    return tuple(
+        f"{_share(share).capitalize()} of person-time falls {where} and takes the rates of {edge}."
+        for share, where, edge in edges
+        if share > 0
+    )
+
+
+def coverage_sentence(cohort: Cohort, table: LifeTable) -> str:
+    outside = coverage(cohort, table).outside
+    if outside == 0:
+        return "The life table covers all of the cohort's follow-up."
+    if outside == 1:
+        return "The life table covers none of the cohort's follow-up: its nearest rates stand in."
+    return (
+        f"The life table covers {_share(1 - outside)} of the cohort's follow-up; "
+        "its nearest rates stand in for the rest."
+    )
+
+
+def lexis_grid(cohort: Cohort) -> LexisGrid:
+    """Where the cohort's follow-up lies, whatever the life table."""
+    cohort.require_demographics("A life table")
+    last_year = calendar_year(cohort.diagnosis + cohort.days).max()
+    years = np.arange(cohort.diagnosis_year.min(), last_year + 1)
+    oldest = (cohort.age + cohort.days / DAYS_PER_YEAR).max()
+    ages = np.arange(int(cohort.age.min()), int(oldest) + 1)
+    cells = Background(
+        daily_hazard=np.zeros((1, len(years), len(ages))),
+        year_starts=new_year(years),
+        age_starts=ages.astype(np.float64) * DAYS_PER_YEAR,
+        stratum=np.zeros(len(cohort), np.int64),
+        diagnosis=cohort.diagnosis.astype(np.float64),
+        age=cohort.age * DAYS_PER_YEAR,
+    )
+    exposure = tabulate(cells, cohort.days, np.zeros(len(cohort)))
+    return LexisGrid(years, ages, exposure.person_years[0])
+
+
+def _share(share: float) -> str:
+    """Never rounded to all or nothing."""
+    if share < 0.001:
+        return "under 0.1%"
+    return "over 99.9%" if 0.999 < share < 1 else percent(share)

@@ -1,0 +1,112 @@
+"""The gap, cause-specific minus relative, with an interval that knows both share their patients."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from netsurv_core.base.compiled import on_all_cores
+from netsurv_core.base.units import Z_95, Bools, Floats, Ints, day_at
+from netsurv_core.data.analysis import Analysis
+from netsurv_core.engine.apportioning import ShareInfluence
+from netsurv_core.engine.group import Group
+from netsurv_core.engine.methods import (
+    Parts,
+    cause_specific_product,
+    curve,
+    fitted_parts,
+    relative_product,
+)
+from netsurv_core.estimators.curve import on_days
+
+# The gap varies mostly with the number of other-cause deaths. With next to none, as among young
+# patients or soon after diagnosis, its interval would be far too narrow.
+MIN_OTHER_DEATHS = 5
+NO_INTERVAL = (
+    f"The gap has an interval only once {MIN_OTHER_DEATHS} patients have died of other causes, "
+    "and while some survive."
+)
+_VALUES_AT_ONCE = 2_000_000
+_WORTH_THREADS = 10_000
+
+
+class Scenarios:
+    """One group's curves under several analyses, with their joint sampling error.
+
+    A scenario is one curve: the cause-specific ones come first, then the relative ones.
+    """
+
+    def __init__(
+        self, group: Group, cause_specific: Sequence[Analysis], relative: Sequence[Analysis] = ()
+    ) -> None:
+        self._threads = len(group.cohort) > _WORTH_THREADS
+        for analysis in cause_specific:
+            group.other_causes(analysis)  # fitted once here, not by each thread
+        scenarios = [
+            *((analysis, cause_specific_product) for analysis in cause_specific),
+            *((analysis, relative_product) for analysis in relative),
+        ]
+        self._curves = on_all_cores(lambda one: fitted_parts(group, *one), scenarios, self._threads)
+        self._by_cause = self._curves[: len(cause_specific)]
+
+    def estimates(self, days: Ints) -> Floats:
+        """By scenario and day."""
+        return np.array(
+            [sum(share * fit.estimate_on(days) for share, _, fit in one) for one in self._curves]
+        )
+
+    def influences(self, days: Ints) -> Iterator[Floats]:
+        """By scenario, patient and increasing day, for one batch of patients after another."""
+        by_shares = [ShareInfluence(one, days) for one in self._by_cause]
+        batch = max(1, _VALUES_AT_ONCE // (len(days) * len(self._curves)))
+        for parts in zip(*self._curves, strict=True):
+            share, sample, _ = parts[0]
+            for first in range(0, len(sample.risk_set.exit), batch):
+                patients = slice(first, first + batch)
+                values = share * self._influence(parts, days, patients)
+                for scenario, through_shares in enumerate(by_shares):
+                    values[scenario] += through_shares.of(sample, patients)
+                yield values
+
+    def difference_se(self, years: Floats) -> Floats:
+        """Of two scenarios: the standard error of one minus the other, from paired influences."""
+        days, position = np.unique(day_at(years), return_inverse=True)
+        variance = sum(((one - other) ** 2).sum(axis=0) for one, other in self.influences(days))
+        return np.sqrt(variance)[position]
+
+    def _influence(self, parts: Parts, days: Ints, patients: slice) -> Floats:
+        products = [product for _, _, product in parts]
+        return np.array(
+            on_all_cores(lambda fit: fit.influence(days, patients), products, self._threads)
+        )
+
+
+def gap(group: Group, analysis: Analysis, years: ArrayLike) -> Floats:
+    """As a proportion; NaN where either curve has no estimate."""
+    cause_specific = curve(group, "cause-specific", analysis).value(years)
+    return cause_specific - curve(group, "pohar-perme", analysis).value(years)
+
+
+def has_interval(group: Group, analysis: Analysis, years: ArrayLike) -> Bools:
+    """Whether the gap's spread can be estimated: it takes survivors and other-cause deaths."""
+    times = np.atleast_1d(np.asarray(years, dtype=float))
+    known = np.isfinite(gap(group, analysis, times))
+    known &= curve(group, "pohar-perme", analysis).value(times) > 0
+    if not known.any():
+        return known
+    risk_set = group.followed(analysis).until()
+    so_far = np.cumsum(risk_set.sum_at_exit(group.deaths(analysis).other * risk_set.dead))
+    return known & (on_days(so_far, day_at(times)) >= MIN_OTHER_DEATHS - 1e-9)
+
+
+def gap_with_interval(group: Group, analysis: Analysis, years: ArrayLike) -> pd.DataFrame:
+    """`years`, `gap`, `gap_se`, `gap_lower` and `gap_upper`, from paired influence values."""
+    times = np.atleast_1d(np.asarray(years, dtype=float))
+    values = gap(group, analysis, times)
+    se = np.full(len(times), np.nan)
+    known = has_interval(group, analysis, times)
+    if known.any():
+        se[known] = Scenarios(group, [analysis], [analysis]).difference_se(times[known])
+    limits = {"gap_lower": values - Z_95 * se, "gap_upper": values + Z_95 * se}
+    return pd.DataFrame({"years": times, "gap": values, "gap_se": se, **limits})

@@ -1,0 +1,1 @@
+"""Results as sentences, figures, tables and notes, one package a topic."""

@@ -1,0 +1,1 @@
+"""The exhibits of the Cause of death page."""

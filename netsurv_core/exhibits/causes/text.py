@@ -1,0 +1,267 @@
+"""The Cause of death results in words: their sentences and their printed tables."""
+
+import numpy as np
+import pandas as pd
+
+from netsurv_core.analyses.causes import odds
+from netsurv_core.analyses.causes.concordance import Subgroups, p_value
+from netsurv_core.analyses.causes.discordant import by_category
+from netsurv_core.analyses.causes.kappa import TwoByTwo, wilson_interval
+from netsurv_core.analyses.causes.survival import ByCoding, ByDefinition
+from netsurv_core.analyses.causes.unknown import RULES, ByRule
+from netsurv_core.base.wording import (
+    NO_VALUE,
+    counted,
+    percent,
+    percent_with_interval,
+    points_with_interval,
+    signed,
+)
+from netsurv_core.data.analysis import Analysis
+from netsurv_core.data.cause_definition import Definition
+from netsurv_core.exhibits.sentences import chance_verdict, doubt_unless, net_survival, when
+
+_NO_ODDS = {
+    odds.NONE_DISAGREE: "no death in the group is discordant, so its odds are zero",
+    odds.ALL_DISAGREE: "every death in the group is discordant, so its odds are infinite",
+    odds.ENTANGLED: "the chosen factors overlap too closely, or together predict disagreement "
+    "perfectly. Remove a factor, or turn the adjustment off",
+}
+
+
+def with_limits(estimate: float, lower: float, upper: float, decimals: int = 2) -> str:
+    if np.isnan(estimate):
+        return NO_VALUE
+    limits = "" if np.isnan(lower) else f" ({lower:.{decimals}f} to {upper:.{decimals}f})"
+    return f"{estimate:.{decimals}f}{limits}".replace("-", "−")
+
+
+def agreement_sentence(table: TwoByTwo) -> str:
+    kappa, _ = table.kappa()
+    opening = (
+        f"The certificate and the review agree on {percent(table.agreement)} of "
+        f"{counted(table.deaths, 'death')}"
+    )
+    if np.isnan(kappa):
+        return f"{opening}. All have the same cause, so there is no kappa."
+    cancer = counted(table.both_cancer + table.reviewed_only, "cancer death")
+    return (
+        f"{opening}: kappa is {with_limits(kappa, *table.interval(), 3)}. The certificate misses "
+        f"{table.reviewed_only:,} of {cancer} and adds {table.official_only:,} that the review "
+        "rejects."
+    )
+
+
+def agreement_table(table: TwoByTwo) -> pd.DataFrame:
+    def share(part: float, rest: float) -> str:
+        estimate = part / (part + rest) if part + rest else np.nan
+        return percent_with_interval(estimate, *wilson_interval(part, rest))
+
+    kappa, se = table.kappa()
+    row = {
+        "Deaths": f"{table.deaths:,}",
+        "Agreement": share(table.both_cancer + table.both_other, table.discordant),
+        "Sensitivity": share(table.both_cancer, table.reviewed_only),
+        "Specificity": share(table.both_other, table.official_only),
+        "Kappa": with_limits(kappa, *table.interval(), 3),
+        "Standard error": with_limits(se, np.nan, np.nan, 4),
+    }
+    return pd.DataFrame([row])
+
+
+def discordant_table(causes: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "Cause": causes["cause"],
+            "Group": causes["category"],
+            "On the certificate of a missed cancer death": causes["reviewed_only"],
+            "Found on review of a certified cancer death": causes["official_only"],
+        }
+    )
+
+
+def discordant_sentence(causes: pd.DataFrame) -> str:
+    totals = by_category(causes).set_index("category")["reviewed_only"]
+    if not totals.any():
+        return "The certificate missed no cancer death."
+    commonest = " and ".join(f"'{name}'" for name in totals.index[totals == totals.max()])
+    return (
+        f"Missed cancer deaths most often went to {commonest}: {totals.max():,} of {totals.sum():,}"
+        f"{' each' if (totals == totals.max()).sum() > 1 else ''}."
+    )
+
+
+def kappa_sentence(subgroups: Subgroups) -> str:
+    """Names the clearest trend or, without one, the clearest difference."""
+    tests = {name: one for name, one in subgroups.tests.items() if np.isfinite(one.difference_p)}
+    if np.isnan(subgroups.rows["kappa"].iloc[0]):
+        return "All deaths have the same cause in both codings, so there is no kappa."
+    if not tests:
+        overall = with_limits(*subgroups.rows.loc[0, ["kappa", "lower", "upper"]])
+        return f"Kappa is {overall} overall. No chosen factor has groups that can be compared."
+    if trends := {name: one.trend_p for name, one in tests.items() if one.trend_p < 0.05}:
+        name = min(trends, key=trends.__getitem__)
+        slope = tests[name].slope
+        others = " and ".join(_mid_sentence(other) for other in trends if other != name)
+        also = f" It also has a trend with {others}." if others else ""
+        return (
+            f"Agreement {'rises' if slope > 0 else 'falls'} with {_mid_sentence(name)}, by "
+            f"{abs(slope):.3f} in kappa from one group to the next ({p_value(trends[name])}).{also}"
+        )
+    name = min(tests, key=lambda one: tests[one].difference_p)
+    if (p := tests[name].difference_p) < 0.05:
+        return f"Agreement differs by {_mid_sentence(name)} ({p_value(p)})."
+    return "The differences in kappa between these groups could be chance."
+
+
+def kappa_tests_table(subgroups: Subgroups) -> pd.DataFrame:
+    def p_alone(p: float) -> str:
+        return p_value(p).removeprefix("p ").removeprefix("= ") if np.isfinite(p) else NO_VALUE
+
+    rows = [
+        {
+            "Factor": name,
+            "Change in kappa a step": signed(test.slope, 3),
+            "Standard error": with_limits(test.slope_se, np.nan, np.nan, 3),
+            "p for trend": p_alone(test.trend_p),
+            "p for any difference": p_alone(test.difference_p),
+        }
+        for name, test in subgroups.tests.items()
+    ]
+    return pd.DataFrame(rows)
+
+
+def odds_sentence(rows: pd.DataFrame, adjusted: bool) -> str:
+    """Names the odds ratio that is furthest from 1 for its standard error."""
+    estimated = rows[rows["lower"].notna()]
+    if estimated.empty:
+        return "No odds ratio can be estimated for these factors."
+    clear = estimated[(estimated["lower"] > 1) | (estimated["upper"] < 1)]
+    if clear.empty:
+        return "No group's odds of disagreement differ from its reference's by more than chance."
+    strength = np.abs(np.log(clear["odds_ratio"])) / np.log(clear["upper"] / clear["lower"])
+    top = clear.loc[strength.idxmax()]
+    own = rows[(rows["factor"] == top["factor"]) & (rows["remark"] == odds.REFERENCE)]
+    allowing = (
+        ", allowing for the other factors" if adjusted and rows["factor"].nunique() > 1 else ""
+    )
+    return (
+        f"The clearest difference is by {_mid_sentence(top['factor'])}: the odds of disagreement "
+        f"for {top['level']} are {with_limits(top['odds_ratio'], top['lower'], top['upper'])} "
+        f"times those for {own['level'].iloc[0]}{allowing}."
+    )
+
+
+def why_no_odds(rows: pd.DataFrame) -> list[str]:
+    names = rows["factor"] + " " + rows["level"]
+    return [
+        f"No odds ratio for {', '.join(names[rows['remark'] == remark])}: {reason}."
+        for remark, reason in _NO_ODDS.items()
+        if (rows["remark"] == remark).any()
+    ]
+
+
+def coding_sentence(result: ByCoding) -> str:
+    last = result.over_time.iloc[-1]
+    verdict = chance_verdict(last["difference_lower"], last["difference_upper"])
+    return (
+        f"{_opening(result.years, result.analysis)} is {percent(last['official'])} by the official "
+        f"cause and {percent(last['reviewed'])} by the reviewed one: a difference of "
+        f"{signed(100 * last['difference'])} points{verdict}.{doubt_unless(last['reliable'])}"
+    )
+
+
+def difference_remarks(rows: pd.DataFrame) -> list[str]:
+    return [
+        f"{percent(row.official)} − {percent(row.reviewed)} = "
+        + points_with_interval(row.difference, row.difference_lower, row.difference_upper)
+        if np.isfinite(row.difference)
+        else "no estimate"
+        for row in rows.itertuples()
+    ]
+
+
+def definition_sentence(result: ByDefinition) -> str:
+    defined, relative = result.summary.iloc[:-1].dropna(subset="estimate"), result.summary.iloc[-1]
+    opening = _opening(result.years, result.analysis)
+    if defined.empty:
+        return f"{opening} is {percent(relative['estimate'])} by the life table."
+    low, high = percent(defined["estimate"].min()), percent(defined["estimate"].max())
+    span = (
+        f"runs from {low} to {high} with the definition of a cancer death"
+        if low != high
+        else f"is {low} {'under every definition' if len(defined) > 1 else 'by cause of death'}"
+    )
+    doubt = doubt_unless(defined["reliable"].all() and relative["reliable"])
+    return f"{opening} {span}, against {percent(relative['estimate'])} by the life table.{doubt}"
+
+
+def definition_table(result: ByDefinition) -> pd.DataFrame:
+    def count(number: float) -> str:
+        return f"{number:,.0f}" if np.isfinite(number) else NO_VALUE
+
+    rows = [
+        {
+            "Definition": row.definition,
+            "Cancer deaths": count(row.cancer_deaths),
+            "Unknown cause": count(row.unknown_deaths),
+            f"Net survival at {counted(result.years, 'year')}": percent_with_interval(
+                row.estimate, row.lower, row.upper
+            ),
+            "Gap, points": signed(100 * row.gap),
+        }
+        for row in result.summary.itertuples()
+    ]
+    return pd.DataFrame(rows)
+
+
+def describe_definition(definition: Definition) -> str:
+    if definition.seer_column:
+        return f"the verdict in '{definition.seer_column}', in place of the official cause."
+    codes = ", ".join(definition.codes)
+    if not (rule := definition.several_tumours):
+        return f"{codes}."
+    only, several = (" or ".join(values) or "no value" for values in (rule.only, rule.several))
+    return (
+        f"for an only tumour ('{rule.column}' {only}), {codes}; for one of several ({several}), "
+        f"{', '.join(rule.codes)}. With any other sequence the cause is unknown."
+    )
+
+
+def rule_sentence(result: ByRule) -> str:
+    if not result.unknown:
+        return "No death is of unknown cause, so the four rules give the same survival."
+    final = result.survival[result.rules].iloc[-1]
+    distance = result.scores["mean_absolute_difference"]
+    return (
+        f"{result.unknown:,} of {counted(result.deaths, 'death')} "
+        f"({percent(result.unknown / result.deaths)}) {'has' if result.unknown == 1 else 'have'} "
+        f"no known cause. At {counted(result.years, 'year')} the rules give {percent(final.min())} "
+        f"to {percent(final.max())}. '{RULES[distance.idxmin()]}' is closest to relative survival, "
+        f"{distance.min():.1f} points away on average."
+    )
+
+
+def rule_table(result: ByRule) -> pd.DataFrame:
+    survival, last = f"Survival at {counted(result.years, 'year')}", result.survival.iloc[-1]
+    rows = [
+        {
+            "Rule": RULES[row.Index],
+            survival: percent(last[row.Index]),
+            "Final difference": signed(row.final_difference, 2),
+            "Mean absolute difference": f"{row.mean_absolute_difference:.2f}",
+            "Sum of squared differences": f"{row.sum_of_squared_differences:,.1f}",
+        }
+        for row in result.scores.itertuples()
+    ]
+    rows.append({"Rule": "Relative (Ederer I)", survival: percent(last["relative_ederer1"])})
+    return pd.DataFrame(rows).fillna(NO_VALUE)
+
+
+def _opening(years: float, analysis: Analysis) -> str:
+    return f"{when(years, analysis)} {net_survival(analysis)}"
+
+
+def _mid_sentence(title: str) -> str:
+    """A column's own name keeps its capitals."""
+    return title.lower() if title.endswith((" diagnosis", " death")) else title

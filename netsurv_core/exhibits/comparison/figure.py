@@ -1,0 +1,259 @@
+"""The Compare figure: survival, the numbers at risk and the gap, with one panel a group."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from netsurv_core.analyses.comparison.curves import CAUSE_SPECIFIC, RELATIVE, Reading
+from netsurv_core.base.units import Floats
+from netsurv_core.exhibits import style
+from netsurv_core.exhibits.style import Look, Trace
+
+MAX_PANELS = 12
+LOOKS = {
+    CAUSE_SPECIFIC: style.CAUSE_SPECIFIC,
+    RELATIVE: style.RELATIVE,
+    "cause-specific-km": style.KAPLAN_MEIER,
+    "overall": style.OVERALL,
+}
+_MARGIN = {"l": 64, "r": 18, "t": 34, "b": 44}
+# Pixels, from the top of a panel down.
+_SINGLE = {"title": 0, "survival": 315, "at risk": 50, "gap": 105, "space": 0}
+_SEVERAL = {"title": 24, "survival": 215, "at risk": 46, "gap": 80, "space": 40}
+
+
+def compare_figure(readings: Sequence[Reading]) -> go.Figure:
+    """The axes depend on the baseline alone, so they stand still while a slider moves."""
+    readings = readings[:MAX_PANELS]
+    columns = len(readings) if len(readings) <= 4 else 3 if len(readings) in (5, 6, 9) else 4
+    rows = math.ceil(len(readings) / columns)
+    sizes = dict(_SINGLE if rows == 1 else _SEVERAL)
+    sizes["title"] = _SEVERAL["title"] * bool(readings[0].comparison.group.levels)
+    if readings[0].gaps is None:
+        sizes["survival"] += sizes["gap"]
+        sizes["gap"] = 0
+    height = rows * sum(sizes.values()) - sizes["space"]
+    ranges = axis_ranges(readings)
+    traces: list[Trace] = []
+    layout: dict[str, Any] = {"annotations": [], "shapes": []}
+    for index, reading in enumerate(readings):
+        row, column = divmod(index, columns)
+        panel = _Panel(index, reading, layout, leftmost=column == 0, narrow=columns > 1)
+        gutter = 0.045 * (columns > 1)
+        width = (1 + gutter) / columns
+        top = 1 - (row * sum(sizes.values()) + sizes["title"]) / height
+        panel.place(
+            (column * width, min((column + 1) * width - gutter, 1)),
+            top,
+            {part: pixels / height for part, pixels in sizes.items()},
+            ranges,
+        )
+        traces += panel.traces()
+    layout["annotations"].append(
+        _note("Years since diagnosis", 0.5, 0, "paper", "paper", yanchor="top", yshift=-24)
+    )
+    legend = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "itemclick": False}
+    return style.figure(
+        traces,
+        height + _MARGIN["t"] + _MARGIN["b"],
+        margin=_MARGIN,
+        legend={**legend, "itemdoubleclick": False, "traceorder": "normal"},
+        hovermode="x unified",
+        **layout,
+    )
+
+
+def axis_ranges(readings: Sequence[Reading]) -> tuple[float, float]:
+    """The top of the survival axis, and the half-height of the gap's."""
+    top, widest = 1.0, 0.0
+    for reading in readings:
+        baselines = reading.comparison.baselines
+        years = reading.years[reading.years <= reading.comparison.analysis.horizon]
+        values = {}
+        for name, found in baselines.items():
+            points = found.points(years)
+            values[name] = np.where(points["reliable"], points["estimate"], np.nan)
+        top = float(np.nanmax([top, *values[RELATIVE]]))
+        if CAUSE_SPECIFIC in values:
+            widest = float(np.nanmax([widest, *np.abs(values[CAUSE_SPECIFIC] - values[RELATIVE])]))
+    return math.ceil(top * 10 - 0.2) / 10 + 0.03, max(math.ceil(widest * 13), 1) / 10
+
+
+class _Panel:
+    """One group's three strips, which share a time axis."""
+
+    def __init__(
+        self, index: int, reading: Reading, layout: dict[str, Any], leftmost: bool, narrow: bool
+    ) -> None:
+        self.reading, self.layout = reading, layout
+        self.first, self.leftmost, self.narrow = index == 0, leftmost, narrow
+        self.time, self.survival, self.gap = (
+            str(number) if number > 1 else ""
+            for number in (index + 1, 2 * index + 1, 2 * index + 2)
+        )
+        self.horizon = reading.comparison.analysis.horizon
+        self.shown = reading.years <= self.horizon
+        self.years = reading.years[self.shown].astype(np.float32)
+
+    def place(
+        self,
+        across: tuple[float, float],
+        top: float,
+        heights: dict[str, float],
+        ranges: tuple[float, float],
+    ) -> None:
+        foot = top - heights["survival"]
+        bottom = max(foot - heights["at risk"] - heights["gap"], 0)
+        ticks = _ticks(self.horizon, 3 if self.narrow else 6)
+        self.layout[f"xaxis{self.time}"] = {
+            "domain": across,
+            "range": (0, self.horizon),
+            "anchor": "free",
+            "position": bottom,
+            "tickvals": ticks,
+            "ticktext": [f"{tick:g}" for tick in ticks],
+            "ticks": "outside",
+            "showgrid": False,
+            "hoverformat": ".1f",
+        }
+        self._vertical(self.survival, "Net survival", (foot, top), (0, ranges[0]), ".0%")
+        if self.reading.gaps:
+            limits = (-100 * ranges[1], 100 * ranges[1])
+            self._vertical(self.gap, "Gap, points", (bottom, bottom + heights["gap"]), limits, "+d")
+            self.layout[f"yaxis{self.gap}"] |= {
+                "tickvals": (limits[0], 0, limits[1]),
+                "ticktext": (f"−{limits[1]:.0f}", "0", f"+{limits[1]:.0f}"),
+                "zeroline": True,
+                "zerolinecolor": style.MUTED,
+            }
+        self._write_at_risk(ticks, foot - heights["at risk"] * 0.5, across[0])
+        self._mark_unreliable(bottom, top)
+        if self.reading.comparison.group.levels:
+            title = f"<b>{style.literal(self.reading.comparison.group.label)}</b>"
+            self._annotate(title, across[0], top, "paper", xanchor="left", yanchor="bottom")
+
+    def traces(self) -> list[Trace]:
+        comparison = self.reading.comparison
+        axes: Trace = {"xaxis": f"x{self.time}", "yaxis": f"y{self.survival}"}
+        drawn, moved = [], []
+        for name, points in self.reading.points.items():
+            look = LOOKS[name]
+            trusted = points["reliable"][self.shown]
+            if name in comparison.baselines:
+                drawn += self._band(points["lower"], points["upper"], look, axes)
+                if comparison.moved(name):
+                    moved.append(name)
+            drawn += self._line(points["estimate"], trusted, look, "%{y:.1%}", axes)
+        before = {
+            name: found.value(self.reading.years) for name, found in comparison.baselines.items()
+        }
+        for name in moved:
+            drawn.append(self._ghost(before[name], LOOKS[name], axes, name == moved[0]))
+        if gaps := self.reading.gaps:
+            axes = {**axes, "yaxis": f"y{self.gap}"}
+            trusted = np.all([self.reading.points[name]["reliable"] for name in before], axis=0)
+            trusted = trusted[self.shown]
+            spread = _bridged(self.reading.years, gaps["gap_upper"] - gaps["gap"])
+            lower, upper = 100 * (gaps["gap"] - spread), 100 * (gaps["gap"] + spread)
+            drawn += self._band(lower, upper, style.GAP, axes)
+            drawn += self._line(100 * gaps["gap"], trusted, style.GAP, "%{y:+.1f} points", axes)
+            if moved:
+                difference = 100 * (before[CAUSE_SPECIFIC] - before[RELATIVE])
+                drawn.append(self._ghost(difference, style.GAP, axes, False))
+        return drawn
+
+    def _line(
+        self, values: Floats, trusted: np.ndarray, look: Look, hover: str, axes: Trace
+    ) -> list[Trace]:
+        """Bold while it is reliable and faint afterwards."""
+        values = values[self.shown].astype(np.float32)
+        end = int(trusted.sum())
+        common = {**axes, "hovertemplate": hover}
+        lines = [style.line(self.years[:end], values[:end], look, showlegend=self.first, **common)]
+        if np.isfinite(values[end:]).any():
+            rest = slice(max(end - 1, 0), None)
+            faint = {"opacity": 0.55, "showlegend": False}
+            lines.append(style.line(self.years[rest], values[rest], look, 1.2, **faint, **common))
+        return lines
+
+    def _band(self, lower: Floats, upper: Floats, look: Look, axes: Trace) -> list[Trace]:
+        lower, upper = lower[self.shown], upper[self.shown]
+        known = np.isfinite(lower) & np.isfinite(upper)
+        # Cut far outside the axes: a limit of 1e30 would overflow the drawing.
+        low, high = (np.clip(edge[known], -1e3, 1e3).astype(np.float32) for edge in (lower, upper))
+        return style.band(self.years[known], low, high, look.colour, **axes)
+
+    def _ghost(self, values: Floats, look: Look, axes: Trace, in_legend: bool) -> Trace:
+        return style.line(
+            self.years,
+            values[self.shown].astype(np.float32),
+            Look("Before the sliders", look.colour),
+            1.2,
+            opacity=0.45,
+            hoverinfo="skip",
+            showlegend=in_legend and self.first,
+            **axes,
+        )
+
+    def _vertical(
+        self, axis: str, title: str, domain: tuple, limits: tuple, tick_format: str
+    ) -> None:
+        self.layout[f"yaxis{axis}"] = {
+            "domain": domain,
+            "range": limits,
+            "anchor": f"x{self.time}",
+            "tickformat": tick_format,
+            "showticklabels": self.leftmost,
+            "title": {"text": title if self.leftmost else "", "standoff": 8},
+        }
+
+    def _write_at_risk(self, ticks: list[float], height: float, left: float) -> None:
+        counts = self.reading.comparison.curves[RELATIVE].points(ticks)["at_risk"]
+        for tick, count in zip(ticks, counts, strict=True):
+            anchor = "left" if tick == 0 else "right" if tick == self.horizon else "center"
+            self._annotate(f"{count:,}", tick, height, f"x{self.time}", xanchor=anchor)
+        if self.leftmost:
+            self._annotate("At risk", left, height, "paper", xanchor="right", xshift=-8)
+
+    def _mark_unreliable(self, bottom: float, top: float) -> None:
+        start = self.reading.comparison.unreliable_from
+        if start is None or start >= self.horizon:
+            return
+        span = {"xref": f"x{self.time}", "x0": start, "x1": self.horizon}
+        shade = {
+            "fillcolor": style.faded(style.MUTED, 0.14),
+            "line": {"width": 0},
+            "layer": "below",
+        }
+        self.layout["shapes"].append(
+            {"type": "rect", **span, "yref": "paper", "y0": bottom, "y1": top, **shade}
+        )
+        self._annotate(
+            "<i>unreliable</i>", self.horizon, top, f"x{self.time}", xanchor="right", yanchor="top"
+        )
+
+    def _annotate(self, text: str, x: float, y: float, x_axis: str, **options: Any) -> None:
+        options.setdefault("yanchor", "middle")
+        self.layout["annotations"].append(
+            _note(text, x, y, x_axis, "paper", font={"size": 12}, **options)
+        )
+
+
+def _bridged(years: Floats, values: Floats) -> Floats:
+    """Straight lines between the times at which there is a value, and nothing beyond them."""
+    known = np.isfinite(values)
+    return np.interp(years, years[known], values[known], np.nan, np.nan) if known.any() else values
+
+
+def _note(text: str, x: float, y: float, x_axis: str, y_axis: str, **options: Any) -> Trace:
+    place = {"x": x, "y": y, "xref": x_axis, "yref": y_axis}
+    return {"text": text, "showarrow": False, **place, **options}
+
+
+def _ticks(horizon: float, most: int) -> list[float]:
+    steps = (0.1, 0.25, 0.5, 1, 2, 5, 10, 20, 50)
+    step = next(step for step in steps if horizon / step <= most)
+    return [round(step * count, 2) for count in range(int(horizon / step + 1e-9) + 1)]

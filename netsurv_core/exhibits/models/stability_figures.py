@@ -1,0 +1,58 @@
+"""What a stability run found: how often each effect was kept, and every fitted shape."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from netsurv_core.analyses.models.stability import Shapes
+from netsurv_core.base.units import Floats
+from netsurv_core.exhibits.models.figures import AT_ONE, LOOKS, look_of, ratio_axis, value_axis
+from netsurv_core.exhibits.style import PERCENT_AXIS, Look, faded, figure, line, literal
+
+
+def inclusion_figure(tables: Sequence[pd.DataFrame]) -> go.Figure:
+    labels = [literal(label) for label in tables[0]["effect"]]
+    rows = list(range(len(labels)))
+    traces = [
+        {
+            "type": "bar",
+            "orientation": "h",
+            "name": look_of(table).label,
+            "x": table["frequency"],
+            "y": rows,
+            "marker": {
+                "color": look_of(table).colour,
+                "pattern": {"shape": "/" * (index % 2), "fillmode": "overlay", "fgcolor": "white"},
+            },
+            "texttemplate": "%{x:.0%}",
+            "textposition": "outside",
+            "cliponaxis": False,
+            "hoverinfo": "skip",
+        }
+        for index, table in enumerate(tables)
+    ]
+    return figure(
+        traces,
+        100 + len(labels) * (10 + 13 * len(tables)),
+        xaxis={
+            **PERCENT_AXIS,
+            "title": {"text": "Samples that kept the effect"},
+            "range": [0, 1.08],
+        },
+        yaxis={"tickvals": rows, "ticktext": labels, "autorange": "reversed", "automargin": True},
+        showlegend=True,
+    )
+
+
+def shapes_figure(shapes: Shapes, x: Floats, title: str, setting: str) -> go.Figure:
+    """One trace holds every sample's curve, parted by gaps: hundreds of traces draw slowly."""
+    look, count = LOOKS[setting], len(shapes.ratios)
+    heights = np.column_stack([shapes.ratios, np.full(count, np.nan)]).ravel()
+    each = line(np.tile(np.append(x, np.nan), count), heights, Look("Each sample", ""), 0.6)
+    each["line"]["color"] = faded(look.colour, 0.25 if count > 50 else 0.6)
+    mean = line(x, shapes.mean, Look(f"Mean, {setting}", look.colour), 4.0)
+    traces = [{**each, "hoverinfo": "skip"}, {**mean, "hovertemplate": "%{y:.2f}<extra></extra>"}]
+    yaxis = ratio_axis(shapes.ratios.ravel())
+    return figure(traces, 340, xaxis=value_axis(title), yaxis=yaxis, shapes=[AT_ONE])

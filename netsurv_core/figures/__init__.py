@@ -1,1 +1,0 @@
-"""Results to Plotly figures, in one palette."""

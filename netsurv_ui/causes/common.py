@@ -1,0 +1,64 @@
+"""What the tabs share: what each needs, and what it says of the other pages' settings."""
+
+from collections.abc import Callable, Sequence
+
+import streamlit as st
+
+from netsurv_core.analyses.causes.choices import CauseChoices
+from netsurv_core.analyses.causes.factors import death_variables, title
+from netsurv_core.data.analysis import Split
+from netsurv_core.data.cohort import Cohort
+from netsurv_core.engine.fractions import missing_review
+from netsurv_ui import frame, selection
+from netsurv_ui.controls import bound
+from netsurv_ui.state import Workspace
+
+
+def require_both_codings(work: Workspace) -> None:
+    if problem := missing_review(work.cohort, work.analysis.definition):
+        frame.lacks(f"This tab compares the official cause with a reviewed one. {problem}", "data")
+        st.stop()
+
+
+def choose_splits(
+    work: Workspace,
+    text: str,
+    field: str,
+    names: Sequence[str],
+    usual: Callable[[Cohort], tuple[Split, ...]],
+) -> tuple[Split, ...]:
+    """A multiselect of variables. A number is cut as on Compare, or else into thirds."""
+    chosen = getattr(work.choices(CauseChoices), field)
+    splits = usual(work.cohort) if chosen is None else chosen
+    current = {split.column: split for split in splits if split.column in names}
+    known = {split.column: split for split in work.analysis.by} | current
+
+    def split_on(name: str) -> Split:
+        if name in death_variables(work.cohort):
+            return Split(column=name)
+        return known.get(name) or selection.default_split(work.cohort, name)
+
+    def choose(columns: list[str]) -> None:
+        work.choose(CauseChoices, **{field: [split_on(name) for name in columns]})
+
+    titles = {name: title(work.cohort, name) for name in names}
+    st.multiselect(
+        text,
+        names,
+        format_func=lambda name: titles.get(name, name),
+        select_all=False,
+        wrap=True,
+        **bound(f"cause-{field}", list(current), choose),
+    )
+    return tuple(current.values())
+
+
+def describe_settings(work: Workspace, counts_deaths: bool = False) -> None:
+    """Say which of the other pages' settings bear on the tab, and which it ignores."""
+    analysis = work.analysis
+    said = []
+    if analysis.definition:
+        said.append(analysis.definition.note)
+    if counts_deaths and (analysis.period or analysis.standardise or analysis.conditional):
+        said.append("Every death counts here, whatever the period, age standard or conditioning.")
+    selection.say_what_applies(work, *said)

@@ -1,0 +1,82 @@
+"""Who was left out and why, and the registry rules that leave out more."""
+
+import datetime
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from netsurv_core.base.limits import MAX_AGE_YEARS
+from netsurv_core.reading.cohorts import CohortReading
+from netsurv_core.reading.files import Sheet
+from netsurv_ui import display
+from netsurv_ui.cohort.controls import Form
+from netsurv_ui.cohort.mapping import column_control, roles_in_use
+
+_USUAL_AGES = (15, 99)
+
+
+def flow(reading: CohortReading) -> None:
+    steps = reading.flow
+    formatted = {
+        "Step": steps["step"],
+        "Left out": [f"{count:,}" if count else "" for count in steps["excluded"]],
+        "Remaining": [f"{count:,}" for count in steps["remaining"]],
+    }
+    display.table(pd.DataFrame(formatted), "flow")
+    with st.container(horizontal=True):
+        display.download(steps, "flow", "Download this table")
+        if len(reading.excluded):
+            display.download(reading.excluded, "rows-left-out", "Download the rows left out")
+
+
+def registry_rules(form: Form, sheet: Sheet) -> None:
+    asked, roles = form.upload.asked, roles_in_use(form, sheet)
+    st.markdown("**Registry rules**, applied only if you choose them")
+    form.control(
+        st.checkbox,
+        "Limit the age at diagnosis, usually to 15–99",
+        asked.ages is not None,
+        lambda on: asked.but(ages=_USUAL_AGES if on else None),
+    )
+    if asked.ages:
+        highest = max(MAX_AGE_YEARS, asked.ages[1])
+        form.control(
+            st.slider, "Ages kept", asked.ages, form.setting("ages"), min_value=0, max_value=highest
+        )
+    form.control(
+        st.checkbox,
+        "First primary tumours only",
+        asked.first_primary,
+        lambda on: asked.but(first_primary=on),
+        help="By the tumour sequence or, without one, the earliest diagnosis of each patient id.",
+    )
+    if asked.first_primary:
+        column_control(form, sheet, roles, "sequence")
+    form.control(
+        st.checkbox,
+        "No death-certificate-only cases",
+        asked.exclude_dco,
+        lambda on: asked.but(exclude_dco=on),
+    )
+    if asked.exclude_dco:
+        column_control(form, sheet, roles, "death_certificate_only", "Column that marks them")
+    form.control(
+        _date_box,
+        "Closing date",
+        asked.closing_date,
+        form.setting("closing_date"),
+        help="Follow-up stops on this day, and patients diagnosed later are left out.",
+    )
+
+
+def _date_box(label: str, **details: Any) -> None:
+    st.date_input(
+        label,
+        None,
+        min_value=datetime.date(1800, 1, 1),
+        max_value=datetime.date(2200, 12, 31),
+        format="YYYY-MM-DD",
+        width=220,
+        **details,
+    )

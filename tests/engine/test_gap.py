@@ -1,0 +1,122 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from netsurv_core import Analysis
+from netsurv_core.analyses.causes.survival import coding_difference
+from netsurv_core.data.matching import match
+from netsurv_core.engine.gap import gap, gap_with_interval
+from netsurv_core.engine.group import Group
+from netsurv_core.estimators.cause_specific import weighted_cause_specific
+from netsurv_core.estimators.pohar_perme import pohar_perme
+from netsurv_core.estimators.risk_set import follow
+from netsurv_core.simulation.design import Design
+from netsurv_core.simulation.simulate import simulate
+from tests.builders import make_cohort, make_table, random_cohort
+
+TABLE = make_table()
+
+
+@pytest.mark.parametrize("relative", [True, False])
+@pytest.mark.parametrize("design", [{}, {"period": (1996, 2004)}, {"conditional": 1.5}])
+def test_influence_values_are_derivatives_in_the_case_weights(relative, design):
+    cohort = random_cohort(4, 80)
+    risk_set, background = follow(cohort, **design), match(cohort, TABLE)
+    cancer = np.random.default_rng(1).random(80)
+    days = np.array([700, 1500, 3000])
+
+    def fit(weights):
+        weighted = risk_set.weighted(weights)
+        if relative:
+            return pohar_perme(weighted, background, 1.3)
+        return weighted_cause_specific(weighted, cancer, background, 0.8)
+
+    def derivative(nudge):
+        return (fit(1 + nudge).estimate_on(days) - fit(1 - nudge).estimate_on(days)) / 2e-4
+
+    numerical = np.array([derivative(nudge) for nudge in 1e-4 * np.eye(80)])
+    assert_allclose(fit(np.ones(80)).influence(days, slice(None)), numerical, atol=1e-5)
+
+
+@pytest.mark.parametrize("settings", [{}, {"standardise": "icss1", "reallocate": 20}])
+def test_the_error_matches_a_literal_paired_bootstrap(settings):
+    cohort = simulate(Design(patients=800, max_age=88, missed_cancer=0.2), TABLE, 1).cohort
+    analysis, random = Analysis(**settings), np.random.default_rng(1)
+    resampled = [
+        gap(Group(cohort.take(random.integers(0, 800, 800)), TABLE), analysis, [3, 10])
+        for _ in range(200)
+    ]
+    found = gap_with_interval(Group(cohort, TABLE), analysis, [3, 10])
+    assert_allclose(found["gap_se"], np.std(resampled, axis=0), rtol=0.15)
+
+
+def test_the_interval_covers_a_true_gap_of_zero_about_95_times_in_100():
+    design = Design(patients=1000, max_age=88, closing_year=2002)
+    covered = []
+    for seed in range(400):
+        group = Group(simulate(design, TABLE, seed).cohort, TABLE)
+        found = gap_with_interval(group, Analysis(), [5, 10])
+        covered.append((found["gap_lower"] <= 0) & (found["gap_upper"] >= 0))
+    assert_allclose(np.mean(covered, axis=0), 0.95, atol=0.03)
+
+
+def test_the_interval_waits_for_five_other_cause_deaths():
+    days = [100] * 10 + [200] * 4 + [1000] + [3000] * 30
+    cohort = make_cohort(days, np.array(days) < 3000, cause=["cancer"] * 10 + ["other"] * 35)
+    found = gap_with_interval(Group(cohort, TABLE), Analysis(), [0.1, 1, 5, 20])
+    assert list(found["gap"].notna()) == [True, True, True, False]
+    assert list(found["gap_lower"].notna()) == [False, False, True, False]
+
+
+def partly_unknown(size, seed=2):
+    """A third of the causes are unknown, and so are all those of the third year."""
+    cohort, random = random_cohort(seed, size, longest=2200), np.random.default_rng(seed)
+    third_year = (cohort.days > 730) & (cohort.days <= 1095)
+    codings = {
+        coding: pd.Categorical(
+            np.where(third_year, "unknown", random.choice(["cancer", "other", "unknown"], size))
+        )
+        for coding in ("official", "reviewed")
+    }
+    return replace(cohort, causes=codings)
+
+
+def error_by_nudging(cohort, statistic, copies=60):
+    """The root sum of squares of each patient's influence, found by adding and removing a copy."""
+    everyone = np.tile(np.arange(len(cohort)), copies)
+    influences = [
+        statistic(Group(cohort.take(np.append(everyone, patient)), TABLE))
+        - statistic(Group(cohort.take(np.delete(everyone, patient)), TABLE))
+        for patient in range(len(cohort))
+    ]
+    return np.linalg.norm(influences, axis=0) * copies / 2
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {},
+        {"reallocate": -30, "conditional": 0.5, "period": (1992, 2003)},
+        {"reallocate": 20, "standardise": {"name": "own", "ages": (0, 55), "weights": (1, 2)}},
+    ],
+)
+def test_the_error_allows_for_the_shares_that_apportion_unknown_causes(settings):
+    cohort, analysis = partly_unknown(70), Analysis(weights="life-table", **settings)
+    literal = error_by_nudging(cohort, lambda group: gap(group, analysis, [4, 5]))
+    found = gap_with_interval(Group(cohort, TABLE), analysis, [4, 5])
+    assert_allclose(found["gap_se"], literal, rtol=2e-3, equal_nan=False)
+
+
+def test_the_difference_between_codings_allows_for_the_apportioned_shares():
+    cohort, analysis = partly_unknown(70), Analysis(weights="life-table")
+
+    def difference(group):
+        reviewed = analysis.but(cause="reviewed")
+        return gap(group, analysis, [4, 5]) - gap(group, reviewed, [4, 5])
+
+    found = coding_difference(Group(cohort, TABLE), analysis, [4, 5])
+    literal = error_by_nudging(cohort, difference)
+    assert_allclose(found["difference_se"], literal, rtol=2e-3, equal_nan=False)
