@@ -13,7 +13,7 @@ from netsurv_core.analyses.registry.group_tests import compare_groups
 from netsurv_core.analyses.registry.publication import publication_table
 from netsurv_core.engine.group import Group
 from netsurv_core.engine.methods import fresh_curve
-from netsurv_core.simulation.design import Design
+from netsurv_core.simulation.design import SimulationDesign
 from netsurv_core.simulation.simulate import simulate
 
 SPEED_UP = 100
@@ -67,7 +67,7 @@ def against_relsurv() -> None:
 
 def large_table() -> None:
     table = read_life_table("finland")
-    design = Design(
+    design = SimulationDesign(
         site="colorectal", patients=1_000_000, women=0.5, first_year=1985, last_year=2009
     )
     cohort = simulate(design, table, seed=1).cohort

@@ -43,12 +43,14 @@ class Bands:
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class PoissonFit:
     coefficients: Floats
     expected: Floats  # deaths, by period and band
 
 
-def fit_rates(design: Floats, deaths: Floats, person_years: Floats, bands: Bands) -> Fit | None:
+def fit_rates(
+    design: Floats, deaths: Floats, person_years: Floats, bands: Bands
+) -> PoissonFit | None:
     """Fisher scoring. `design` is by period, single age and term, and begins with the intercept.
 
     Returns None if the counts cannot support the terms.
@@ -69,6 +71,6 @@ def fit_rates(design: Floats, deaths: Floats, person_years: Floats, bands: Bands
         step = np.linalg.solve(information, slopes.T @ (observed - expected))
         length = np.abs(design @ step).max()
         if length < _TOLERANCE:
-            return Fit(coefficients, person_years * band_rates)
+            return PoissonFit(coefficients, person_years * band_rates)
         coefficients = coefficients + step * min(1.0, _LONGEST_STEP / length)
     return None

@@ -11,12 +11,12 @@ DAGGER_NOTE = (
 )
 
 
-def dagger_unless(reliable: bool) -> str:
+def reliability_mark(reliable: bool) -> str:
     """The mark that follows a number in a table."""
     return "" if reliable else " †"
 
 
-def doubt_unless(reliable: bool) -> str:
+def reliability_warning(reliable: bool) -> str:
     """The warning that follows a sentence."""
     return "" if reliable else " This rests on too few patients to be reliable."
 

@@ -15,13 +15,13 @@ from netsurv_core.exhibits.causes import agreement_figures as causes_agreement
 from netsurv_core.exhibits.causes import survival_figures as causes_survival
 from netsurv_core.exhibits.causes import text
 from netsurv_core.exhibits.references import cite
-from netsurv_core.report.content import Exhibit, Material, Section, gather
+from netsurv_core.report.content import Exhibit, ReportInputs, Section, gather
 
 
-def concordance_section(material: Material) -> Section:
+def concordance_section(inputs: ReportInputs) -> Section:
     """Empty unless the cohort has both codings."""
-    title, analysis = "Official and reviewed cause of death", material.analysis
-    if missing_review(material.cohort, analysis.definition):
+    title, analysis = "Official and reviewed cause of death", inputs.analysis
+    if missing_review(inputs.cohort, analysis.definition):
         return Section(title)
     parts = {
         "agreement": _agreement,
@@ -35,19 +35,19 @@ def concordance_section(material: Material) -> Section:
         * bool(designed),
         "Reallocation and inflation are not applied here." * (analysis != analysis.baseline()),
     ]
-    return gather(title, {name: partial(make, material) for name, make in parts.items()}, notes)
+    return gather(title, {name: partial(make, inputs) for name, make in parts.items()}, notes)
 
 
-def _agreement(material: Material) -> Exhibit:
-    analysis = material.analysis.baseline().but(by=())
-    pairs = pair_up(material.cohort, analysis)
+def _agreement(inputs: ReportInputs) -> Exhibit:
+    analysis = inputs.analysis.baseline().but(by=())
+    pairs = pair_up(inputs.cohort, analysis)
     table = pairs.table()
     return Exhibit(
         "Agreement between the codings",
         text.agreement_sentence(table),
         causes_agreement.two_by_two_figure(table),
         text.agreement_table(table),
-        {"Agreement": concordance(material.cohort, analysis)},
+        {"Agreement": concordance(inputs.cohort, analysis)},
         "Sensitivity and specificity take the reviewed cause as the truth. 95% intervals in "
         f"brackets. {pairs.unknown_note}",
         method=f"The official cause is compared with the reviewed one {cite('schaffar2013')} among "
@@ -56,9 +56,9 @@ def _agreement(material: Material) -> Exhibit:
     )
 
 
-def _kappa(material: Material) -> Exhibit:
-    splits, barred = material.usable(material.saved.pages.cause_of_death.factors)
-    found = kappa_by_subgroup(pair_up(material.cohort, material.analysis.baseline()), splits)
+def _kappa(inputs: ReportInputs) -> Exhibit:
+    splits, barred = inputs.usable(inputs.saved.pages.cause_of_death.factors)
+    found = kappa_by_subgroup(pair_up(inputs.cohort, inputs.analysis.baseline()), splits)
     return Exhibit(
         "Kappa by subgroup",
         text.kappa_sentence(found),
@@ -73,10 +73,10 @@ def _kappa(material: Material) -> Exhibit:
     )
 
 
-def _odds(material: Material) -> Exhibit:
-    choices = material.saved.pages.cause_of_death
-    pairs = pair_up(material.cohort, material.analysis.baseline())
-    rows = odds_of_disagreement(pairs, material.usable(choices.factors)[0], choices.adjusted)
+def _odds(inputs: ReportInputs) -> Exhibit:
+    choices = inputs.saved.pages.cause_of_death
+    pairs = pair_up(inputs.cohort, inputs.analysis.baseline())
+    rows = odds_of_disagreement(pairs, inputs.usable(choices.factors)[0], choices.adjusted)
     return Exhibit(
         "Odds of disagreement",
         text.odds_sentence(rows, choices.adjusted),
@@ -90,14 +90,14 @@ def _odds(material: Material) -> Exhibit:
     )
 
 
-def _survival(material: Material) -> Exhibit:
-    analysis = material.analysis.baseline()
-    found = survival_by_coding(material.everyone(), analysis)
+def _survival(inputs: ReportInputs) -> Exhibit:
+    analysis = inputs.analysis.baseline()
+    found = survival_by_coding(inputs.everyone(), analysis)
     numbers = {"Survival by coding": found.over_time}
-    splits, barred = material.usable(material.saved.pages.cause_of_death.subgroups)
+    splits, barred = inputs.usable(inputs.saved.pages.cause_of_death.subgroups)
     if splits:
         numbers["Codings by subgroup"] = difference_by_subgroup(
-            material.cohort, material.table, analysis, splits, found.years
+            inputs.cohort, inputs.table, analysis, splits, found.years
         )
     return Exhibit(
         "Survival under each coding",

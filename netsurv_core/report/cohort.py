@@ -14,7 +14,7 @@ from netsurv_core.exhibits.cohort.figure import cohort_figure
 from netsurv_core.exhibits.comparison.text import describe_selection
 from netsurv_core.exhibits.life_tables.figures import rates_by_age, rates_figure, year_in_force
 from netsurv_core.reading.cohorts.account import PATIENTS_ANALYSED
-from netsurv_core.report.content import Exhibit, Material, Section, gather
+from netsurv_core.report.content import Exhibit, ReportInputs, Section, gather
 from netsurv_core.saved.privacy import cohort_notes
 from netsurv_core.simulation.examples import EXAMPLES
 
@@ -27,26 +27,26 @@ _EDGES = {
 }
 
 
-def cohort_section(material: Material) -> Section:
-    parts = {"the flow": partial(_flow, material), "the patients": partial(_patients, material)}
+def cohort_section(inputs: ReportInputs) -> Section:
+    parts = {"the flow": partial(_flow, inputs), "the patients": partial(_patients, inputs)}
     return gather("Cohort", parts)
 
 
-def life_table_section(material: Material) -> Section:
-    return gather("Life table", {"its rates and coverage": partial(_life_table, material)})
+def life_table_section(inputs: ReportInputs) -> Section:
+    return gather("Life table", {"its rates and coverage": partial(_life_table, inputs)})
 
 
-def _flow(material: Material) -> Exhibit:
-    reading, total, kept = material.reading, len(material.cohort), len(material.everyone().cohort)
+def _flow(inputs: ReportInputs) -> Exhibit:
+    reading, total, kept = inputs.reading, len(inputs.cohort), len(inputs.everyone().cohort)
     steps: list[tuple[str, int, int]] = [("Patients simulated", 0, total)]
     notes, warnings = [], []
     if reading:
         steps = list(reading.flow.iloc[:-1].itertuples(index=False, name=None))
         notes = cohort_notes(reading.assumptions, reading.cohort, reading.options)
         warnings = cohort_notes(reading.warnings, reading.cohort, reading.options)
-    elif example := material.saved.cohort.example:
+    elif example := inputs.saved.cohort.example:
         notes = [EXAMPLES[example].description]
-    elif recipe := material.saved.cohort.laboratory:
+    elif recipe := inputs.saved.cohort.laboratory:
         notes = [f"Simulated in the laboratory, with seed {recipe.seed}."]
     steps += [("Outside the filters", total - kept, kept)] * (kept < total)
     flow = pd.DataFrame(
@@ -59,22 +59,22 @@ def _flow(material: Material) -> Exhibit:
     }
     return Exhibit(
         "Cohort flow",
-        lead=describe_selection(material.analysis, kept, total),
+        lead=describe_selection(inputs.analysis, kept, total),
         table=pd.DataFrame(printed),
         numbers={"Cohort flow": flow},
         caption="A row is counted once, under the first reason that applies." * bool(reading),
         notes=notes,
         warnings=warnings,
-        method=_who(material, kept),
+        method=_who(inputs, kept),
     )
 
 
-def _who(material: Material, kept: int) -> str:
-    noun = "simulated patient" if material.cohort.simulated else "patient"
-    filters = describe_selection(material.analysis, kept, len(material.cohort)).partition(": ")[2]
+def _who(inputs: ReportInputs, kept: int) -> str:
+    noun = "simulated patient" if inputs.cohort.simulated else "patient"
+    filters = describe_selection(inputs.analysis, kept, len(inputs.cohort)).partition(": ")[2]
     said = [f"The analysis covers {counted(kept, noun)}{f' ({filters[:-1]})' * bool(filters)}."]
-    if material.reading:
-        options = material.reading.options
+    if inputs.reading:
+        options = inputs.reading.options
         rules = ["ages {} to {} at diagnosis".format(*options.ages)] if options.ages else []
         rules += ["first primary tumours"] * options.first_primary
         rules += ["cases not known from a death certificate only"] * options.exclude_dco
@@ -83,9 +83,9 @@ def _who(material: Material, kept: int) -> str:
     return " ".join(said)
 
 
-def _patients(material: Material) -> Exhibit:
-    summary = summarise(material.everyone().cohort)
-    analysis = material.analysis
+def _patients(inputs: ReportInputs) -> Exhibit:
+    summary = summarise(inputs.everyone().cohort)
+    analysis = inputs.analysis
     other_causes = bool(analysis.definition) or analysis.cause != "official"
     return Exhibit(
         "The patients analysed",
@@ -98,8 +98,8 @@ def _patients(material: Material) -> Exhibit:
     )
 
 
-def _life_table(material: Material) -> Exhibit:
-    table, saved, group = material.table, material.saved.life_table, material.everyone()
+def _life_table(inputs: ReportInputs) -> Exhibit:
+    table, saved, group = inputs.table, inputs.saved.life_table, inputs.everyone()
     cohort, matching = group.cohort, group.population.notes
     shares, edges = coverage.coverage(cohort, table), coverage.coverage_notes(cohort, table)
     outside = pd.DataFrame({"where": _EDGES.values(), "share": asdict(shares).values()})

@@ -8,7 +8,7 @@ import pandas as pd
 
 from netsurv_core.analyses.comparison.curves import (
     RELATIVE,
-    Reading,
+    ComparisonPoints,
     compare,
     read_off,
     table_years,
@@ -27,7 +27,7 @@ from netsurv_core.exhibits.references import cite
 from netsurv_core.exhibits.registry.phrases import describe_design, span
 from netsurv_core.report.content import (
     Exhibit,
-    Material,
+    ReportInputs,
     Section,
     dagger_note,
     gather,
@@ -48,13 +48,13 @@ _WEIGHTS = {
 }
 
 
-def survival_section(material: Material) -> Section:
-    return gather("Net survival", {"net survival": partial(_net_survival, material)})
+def survival_section(inputs: ReportInputs) -> Section:
+    return gather("Net survival", {"net survival": partial(_net_survival, inputs)})
 
 
-def _net_survival(material: Material) -> Exhibit:
-    analysis = material.analysis
-    readings = [read_off(compare(group, analysis)) for group in material.groups()]
+def _net_survival(inputs: ReportInputs) -> Exhibit:
+    analysis = inputs.analysis
+    readings = [read_off(compare(group, analysis)) for group in inputs.groups()]
     curves = pd.concat([reading.to_frame() for reading in readings], ignore_index=True)
     printed, has_gap = comparison_text.summary_table(readings), bool(readings[0].gaps)
     years = np.array(table_years(analysis))
@@ -68,7 +68,7 @@ def _net_survival(material: Material) -> Exhibit:
             *above_one(one.curves[RELATIVE], "Relative survival", years),
             *too_old(one.group, one.curves[RELATIVE], years),
         ]
-    no_cause = missing_cause(material.cohort, analysis.cause, analysis.definition)
+    no_cause = missing_cause(inputs.cohort, analysis.cause, analysis.definition)
     return Exhibit(
         "Net survival in the two settings" if has_gap else "Net survival",
         " ".join([comparison_text.sentence(readings), *describe_design(analysis)]),
@@ -88,19 +88,17 @@ def _net_survival(material: Material) -> Exhibit:
         ],
         [
             *merge_notes(warnings),
-            *material.usable(material.saved.analysis.by)[1],
-            *_small_groups(material, readings),
+            *inputs.usable(inputs.saved.analysis.by)[1],
+            *_small_groups(inputs, readings),
         ],
-        " ".join(
-            [*_estimators(material, has_gap), *_design(analysis), *_sliders(analysis, has_gap)]
-        ),
+        " ".join([*_estimators(inputs, has_gap), *_design(analysis), *_sliders(analysis, has_gap)]),
         wide=len(readings) > 1,
     )
 
 
-def _small_groups(material: Material, readings: Sequence[Reading]) -> list[str]:
+def _small_groups(inputs: ReportInputs, readings: Sequence[ComparisonPoints]) -> list[str]:
     smallest = min(len(reading.comparison.group.cohort) for reading in readings)
-    if material.cohort.simulated or smallest >= _SMALL_GROUP:
+    if inputs.cohort.simulated or smallest >= _SMALL_GROUP:
         return []
     return [
         f"A group has fewer than {_SMALL_GROUP} patients, so its numbers say much about each of "
@@ -108,14 +106,14 @@ def _small_groups(material: Material, readings: Sequence[Reading]) -> list[str]:
     ]
 
 
-def _estimators(material: Material, has_gap: bool) -> list[str]:
-    analysis = material.analysis
+def _estimators(inputs: ReportInputs, has_gap: bool) -> list[str]:
+    analysis = inputs.analysis
     said = [
         "Net survival in the relative setting is estimated by the Pohar-Perme method "
         f"{cite('perme2012')}, in whole days of follow-up, with 95% intervals on the log scale."
     ]
     if has_gap:
-        codes = ", ".join(material.cohort.cause_codes.cancer)
+        codes = ", ".join(inputs.cohort.cause_codes.cancer)
         said += [
             "In the cause-specific setting it is estimated by a product-limit estimator weighted "
             "by the inverse of each patient's chance of surviving other causes "
@@ -127,7 +125,7 @@ def _estimators(material: Material, has_gap: bool) -> list[str]:
             if analysis.definition
             else f"A cancer death is one coded {codes}.",
             f"{_UNKNOWN_RULES[analysis.unknown_rule]} {cite('gamel2001')}."
-            if (classify(material.everyone().cohort, analysis) == UNKNOWN).any()
+            if (classify(inputs.everyone().cohort, analysis) == UNKNOWN).any()
             else "No death is of unknown cause.",
             "The interval of the gap between the settings comes from each patient's influence on "
             "both curves.",

@@ -20,7 +20,7 @@ from netsurv_core.saved.privacy import Identifiers
 
 
 @dataclass(frozen=True)
-class Material:
+class ReportInputs:
     """Settings come from `saved` alone, so the page and the command line cannot disagree."""
 
     saved: SavedAnalysis

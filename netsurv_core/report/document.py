@@ -13,7 +13,7 @@ from netsurv_core.exhibits.references import numbered
 from netsurv_core.report.causes import concordance_section
 from netsurv_core.report.cohort import cohort_section, life_table_section
 from netsurv_core.report.comparison import survival_section
-from netsurv_core.report.content import Exhibit, Material, Section
+from netsurv_core.report.content import Exhibit, ReportInputs, Section
 from netsurv_core.report.models import model_section
 from netsurv_core.report.registry import registry_section
 from netsurv_core.report.sensitivity import sensitivity_section
@@ -55,26 +55,26 @@ def section_title(name: str) -> str:
     return _SECTIONS[name][0]
 
 
-def make_section(material: Material, name: str) -> Section:
+def make_section(inputs: ReportInputs, name: str) -> Section:
     title, make = _SECTIONS[name]
     try:
-        own_hazard = material.cohort.expected_hazard is not None
+        own_hazard = inputs.cohort.expected_hazard is not None
         if name in _NEED_A_LIFE_TABLE or (name == "models" and not own_hazard):
-            _require_life_table(material)
-        return make(material)
+            _require_life_table(inputs)
+        return make(inputs)
     except NetsurvError as reason:
         return Section(title, missing=[str(reason)])
 
 
 def make_document(
-    material: Material,
+    inputs: ReportInputs,
     differences: Sequence[str] = (),
-    make: Callable[[Material, str], Section] = make_section,
+    make: Callable[[ReportInputs, str], Section] = make_section,
 ) -> Document:
     """`differences` are from the data that were saved. A page passes a `make` that remembers."""
-    material.everyone()  # filters that leave nobody leave nothing to report
-    cohort, table, choices = material.cohort, material.table, material.saved.pages.report
-    made = {name: make(material, name) for name in _SECTIONS if name in _ALWAYS + choices.sections}
+    inputs.everyone()  # filters that leave nobody leave nothing to report
+    cohort, table, choices = inputs.cohort, inputs.table, inputs.saved.pages.report
+    made = {name: make(inputs, name) for name in _SECTIONS if name in _ALWAYS + choices.sections}
     sections = [one for one in made.values() if one.exhibits or one.missing]
     warnings = [said for one in sections for part in one.exhibits for said in part.warnings]
     methods, references = numbered(_paragraphs(made))
@@ -93,7 +93,7 @@ def make_document(
         sections=sections,
         methods=methods,
         references=references,
-        fingerprint=material.saved.fingerprint,
+        fingerprint=inputs.saved.fingerprint,
     )
 
 
@@ -124,10 +124,10 @@ def _paragraphs(made: dict[str, Section]) -> list[str]:
     return [" ".join(filter(None, said)) for said in (main, further) if any(said)]
 
 
-def _require_life_table(material: Material) -> None:
-    material.cohort.require_demographics("This")
+def _require_life_table(inputs: ReportInputs) -> None:
+    inputs.cohort.require_demographics("This")
     try:
-        match(material.everyone().cohort, material.table)
+        match(inputs.everyone().cohort, inputs.table)
     except NetsurvError:
         # The original message quotes the cell that has no rates.
         raise NetsurvError(

@@ -10,22 +10,22 @@ from netsurv_core.analyses.models.specification import ModelSpec
 from netsurv_core.base.errors import NetsurvError
 from netsurv_core.exhibits.models import figures, tables, wording
 from netsurv_core.exhibits.references import cite
-from netsurv_core.report.content import Exhibit, Material, Section, gather
+from netsurv_core.report.content import Exhibit, ReportInputs, Section, gather
 from netsurv_core.saved.privacy import has_levels
 
 _TITLE = "Excess hazard model"
 
 
-def model_section(material: Material) -> Section:
-    analysis, spec = material.analysis, material.saved.pages.models.model_for(material.cohort)
-    _refuse_identifiers(material, spec)
-    fits = fit_both(material.everyone(), what_models_use(analysis), spec)
+def model_section(inputs: ReportInputs) -> Section:
+    analysis, spec = inputs.analysis, inputs.saved.pages.models.model_for(inputs.cohort)
+    _refuse_identifiers(inputs, spec)
+    fits = fit_both(inputs.everyone(), what_models_use(analysis), spec)
     failures = [f"The {name} model has no result. {why}" for name, why in fits.failed.items()]
     if not fits.fitted:
         return Section(_TITLE, missing=failures)
-    parts = {"the fit": partial(_fit, material, fits, spec, failures)}
+    parts = {"the fit": partial(_fit, inputs, fits, spec, failures)}
     if fits.first.design.terms:
-        parts["hazard ratios"] = partial(_ratios, material, fits)
+        parts["hazard ratios"] = partial(_ratios, inputs, fits)
     if spec.cluster:
         parts["the clusters"] = partial(_clusters, fits, spec.cluster)
     ignored = analysis.by or analysis.standardise or analysis.conditional
@@ -33,8 +33,8 @@ def model_section(material: Material) -> Section:
     return gather(_TITLE, parts, notes)
 
 
-def _refuse_identifiers(material: Material, spec: ModelSpec) -> None:
-    identifiers = material.identifiers
+def _refuse_identifiers(inputs: ReportInputs, spec: ModelSpec) -> None:
+    identifiers = inputs.identifiers
     listed = [name for name in spec.covariates if has_levels(identifiers, name, spec.categorical)]
     for name in filter(None, [*listed, spec.cluster]):
         if identifiers.singles_out(name):
@@ -43,10 +43,10 @@ def _refuse_identifiers(material: Material, spec: ModelSpec) -> None:
             )
 
 
-def _fit(material: Material, fits: Fits, spec: ModelSpec, failures: list[str]) -> Exhibit:
+def _fit(inputs: ReportInputs, fits: Fits, spec: ModelSpec, failures: list[str]) -> Exhibit:
     fitted = list(fits.fitted.values())
     hazards = [
-        prediction.hazard(fit, {}, ratios.time_grid(fit.design, material.analysis.horizon))
+        prediction.hazard(fit, {}, ratios.time_grid(fit.design, inputs.analysis.horizon))
         for fit in fitted
     ]
     by_setting = {setting: coefficients(fit) for setting, fit in fits.fitted.items()}
@@ -66,13 +66,13 @@ def _fit(material: Material, fits: Fits, spec: ModelSpec, failures: list[str]) -
         * (len(fitted) > 1),
         list(dict.fromkeys(note for fit in fitted for note in wording.notes_on(fit))),
         [*failures, *(caution for fit in fitted for caution in wording.cautions(fit))],
-        _method(material, fits, spec),
+        _method(inputs, fits, spec),
     )
 
 
-def _method(material: Material, fits: Fits, spec: ModelSpec) -> str:
+def _method(inputs: ReportInputs, fits: Fits, spec: ModelSpec) -> str:
     effects = [effect.label for effect in fits.first.design.effects]
-    own_hazard = material.cohort.expected_hazard is not None and "relative" in fits.fitted
+    own_hazard = inputs.cohort.expected_hazard is not None and "relative" in fits.fitted
     baseline = wording.BASELINES[spec.baseline]
     settings = f"the {' and the '.join(fits.fitted)} setting"
     return (
@@ -85,8 +85,8 @@ def _method(material: Material, fits: Fits, spec: ModelSpec) -> str:
     )
 
 
-def _ratios(material: Material, fits: Fits) -> Exhibit:
-    contrasts = ratios.forest_contrasts(fits.first.design, fits.horizon(material.analysis))
+def _ratios(inputs: ReportInputs, fits: Fits) -> Exhibit:
+    contrasts = ratios.forest_contrasts(fits.first.design, fits.horizon(inputs.analysis))
     found = [ratios.hazard_ratios(fit, contrasts) for fit in fits.fitted.values()]
     return Exhibit(
         "Excess hazard ratios",

@@ -16,36 +16,36 @@ from netsurv_core.exhibits.registry import actuarial_text, group_tests_text
 from netsurv_core.exhibits.registry.figures import estimators_figure, interval_figure, trend_figure
 from netsurv_core.exhibits.registry.outcome_figures import stacked_figure
 from netsurv_core.exhibits.registry.phrases import describe_design
-from netsurv_core.report.content import Exhibit, Material, Section, dagger_note, gather
+from netsurv_core.report.content import Exhibit, ReportInputs, Section, dagger_note, gather
 
 
-def registry_section(material: Material) -> Section:
-    groups, choices = material.groups(), material.saved.pages.registry_estimates
+def registry_section(inputs: ReportInputs) -> Section:
+    groups, choices = inputs.groups(), inputs.saved.pages.registry_estimates
     group = next((one for one in groups if one.label == choices.group), groups[0])
     parts = {
-        "the publication table": partial(_publication, material),
-        "the estimators": partial(_estimators, material, group),
-        "the actuarial table": partial(_actuarial, material, group),
-        "crude probabilities": partial(_crude, material, group),
-        "trends": partial(_trends, material, groups),
+        "the publication table": partial(_publication, inputs),
+        "the estimators": partial(_estimators, inputs, group),
+        "the actuarial table": partial(_actuarial, inputs, group),
+        "crude probabilities": partial(_crude, inputs, group),
+        "trends": partial(_trends, inputs, groups),
     }
     if len(groups) > 1:
-        parts["the comparison of groups"] = partial(_tests, material)
-    return gather("Registry estimates", parts, describe_design(material.analysis))
+        parts["the comparison of groups"] = partial(_tests, inputs)
+    return gather("Registry estimates", parts, describe_design(inputs.analysis))
 
 
 def _titled(title: str, group: Group) -> str:
     return f"{title}, for {group.label}" if group.levels else title
 
 
-def _publication(material: Material) -> Exhibit:
-    choices, analysis = material.saved.pages.registry_estimates, material.analysis
-    allowed = side_by_side.net_methods(material.everyone(), analysis)
-    splits, barred = material.usable(choices.table_by)
+def _publication(inputs: ReportInputs) -> Exhibit:
+    choices, analysis = inputs.saved.pages.registry_estimates, inputs.analysis
+    allowed = side_by_side.net_methods(inputs.everyone(), analysis)
+    splits, barred = inputs.usable(choices.table_by)
     methods = [name for name in choices.table_methods if name in allowed]
     made = publication_table(
-        material.cohort,
-        material.table,
+        inputs.cohort,
+        inputs.table,
         analysis,
         choices.but(table_by=splits, table_methods=methods),
     )
@@ -60,8 +60,8 @@ def _publication(material: Material) -> Exhibit:
     )
 
 
-def _estimators(material: Material, group: Group) -> Exhibit:
-    analysis = material.analysis
+def _estimators(inputs: ReportInputs, group: Group) -> Exhibit:
+    analysis = inputs.analysis
     curves = side_by_side.side_by_side(group, analysis)
     drawn = any(found.last_years for found in curves.values())
     printed = side_by_side.printed_table(curves, analysis) if drawn else None
@@ -80,8 +80,8 @@ def _estimators(material: Material, group: Group) -> Exhibit:
     )
 
 
-def _actuarial(material: Material, group: Group) -> Exhibit:
-    analysis, months = material.analysis, material.saved.pages.registry_estimates.interval_months
+def _actuarial(inputs: ReportInputs, group: Group) -> Exhibit:
+    analysis, months = inputs.analysis, inputs.saved.pages.registry_estimates.interval_months
     table = actuarial_table(group, analysis, months / 12, analysis.horizon)
     return Exhibit(
         _titled("Actuarial table", group),
@@ -98,8 +98,8 @@ def _actuarial(material: Material, group: Group) -> Exhibit:
     )
 
 
-def _crude(material: Material, group: Group) -> Exhibit:
-    analysis, choices = material.analysis, material.saved.pages.registry_estimates
+def _crude(inputs: ReportInputs, group: Group) -> Exhibit:
+    analysis, choices = inputs.analysis, inputs.saved.pages.registry_estimates
     by_setting = outcomes.outcomes(group, analysis)
     found = by_setting.get(choices.crude_setting, by_setting["relative"])
     title = _titled("Crude probabilities of death", group)
@@ -123,8 +123,8 @@ def _crude(material: Material, group: Group) -> Exhibit:
     )
 
 
-def _trends(material: Material, groups: list[Group]) -> Exhibit:
-    analysis, choices = material.analysis, material.saved.pages.registry_estimates
+def _trends(inputs: ReportInputs, groups: list[Group]) -> Exhibit:
+    analysis, choices = inputs.analysis, inputs.saved.pages.registry_estimates
     allowed = side_by_side.net_methods(groups[0], analysis)
     method = choices.method if choices.method in allowed else allowed[0]
     question = Question(method, choices.years, choices.trend_window, analysis.but(period=None))
@@ -143,11 +143,11 @@ def _trends(material: Material, groups: list[Group]) -> Exhibit:
     )
 
 
-def _tests(material: Material) -> Exhibit:
-    analysis = material.analysis.but(standardise=None)
-    strata, barred = material.usable(material.saved.pages.registry_estimates.strata)
+def _tests(inputs: ReportInputs) -> Exhibit:
+    analysis = inputs.analysis.but(standardise=None)
+    strata, barred = inputs.usable(inputs.saved.pages.registry_estimates.strata)
     tests = compare_groups(
-        material.cohort, material.table, analysis.by, strata, analysis.horizon, None, analysis
+        inputs.cohort, inputs.table, analysis.by, strata, analysis.horizon, None, analysis
     )
     within = f", stratified by {' and '.join(one.column for one in strata)}" * bool(strata)
     return Exhibit(

@@ -22,7 +22,7 @@ from netsurv_core.exhibits.sensitivity.figures import geneva_figure, tipping_fig
 from netsurv_core.exhibits.sensitivity.forests import corrections_figure, subgroup_figure
 from netsurv_core.exhibits.sensitivity.maps import landscape_figure
 from netsurv_core.exhibits.sentences import DAGGER_NOTE
-from netsurv_core.report.content import Exhibit, Material, Section, gather, why_no_interval
+from netsurv_core.report.content import Exhibit, ReportInputs, Section, gather, why_no_interval
 
 # The page's sentences point at its controls, which a reader of the report cannot see.
 _WITHOUT_CONTROLS = {
@@ -33,8 +33,8 @@ _WITHOUT_CONTROLS = {
 }
 
 
-def sensitivity_section(material: Material) -> Section:
-    analysis, group = material.analysis, material.everyone()
+def sensitivity_section(inputs: ReportInputs) -> Section:
+    analysis, group = inputs.analysis, inputs.everyone()
     parts = {
         "tipping points": _tipping,
         "the map of the gap": _map,
@@ -43,12 +43,12 @@ def sensitivity_section(material: Material) -> Section:
         "the published corrections": _corrections,
     }
     notes = [describe_design(analysis)]
-    if missing_cause(material.cohort, analysis.cause, analysis.definition):
+    if missing_cause(inputs.cohort, analysis.cause, analysis.definition):
         parts = {"the published corrections": _corrections}
         notes.append("Without a cause of death there is no gap to explain.")
     if analysis != analysis.baseline():
         notes.append("These analyses start from no reallocation and no inflation.")
-    bound = {name: partial(make, material, group) for name, make in parts.items()}
+    bound = {name: partial(make, inputs, group) for name, make in parts.items()}
     made = gather("Sensitivity analyses", bound, notes)
     return Section(
         made.title,
@@ -64,8 +64,8 @@ def _without_controls(text: str) -> str:
     return text
 
 
-def _tipping(material: Material, group: Group) -> Exhibit:
-    course = tipping_course.tipping_course(group, material.analysis.baseline())
+def _tipping(inputs: ReportInputs, group: Group) -> Exhibit:
+    course = tipping_course.tipping_course(group, inputs.analysis.baseline())
     doubtful = not course[["reallocate_reliable", "inflate_reliable"]].all(axis=None)
     return Exhibit(
         "Tipping points",
@@ -83,8 +83,8 @@ def _tipping(material: Material, group: Group) -> Exhibit:
     )
 
 
-def _map(material: Material, group: Group) -> Exhibit:
-    analysis = material.analysis
+def _map(inputs: ReportInputs, group: Group) -> Exhibit:
+    analysis = inputs.analysis
     found = landscape(group, analysis.baseline())
     return Exhibit(
         "Map of the gap",
@@ -97,12 +97,12 @@ def _map(material: Material, group: Group) -> Exhibit:
     )
 
 
-def _scenarios(material: Material, group: Group) -> Exhibit:
-    choices = material.saved.pages.sensitivity.geneva
-    ratios = chosen_ratios(material.cohort, material.table, choices)
-    if material.identifiers.singles_out(ratios.column):
+def _scenarios(inputs: ReportInputs, group: Group) -> Exhibit:
+    choices = inputs.saved.pages.sensitivity.geneva
+    ratios = chosen_ratios(inputs.cohort, inputs.table, choices)
+    if inputs.identifiers.singles_out(ratios.column):
         raise NetsurvError(f"Their ratios are by '{ratios.column}', which singles out patients.")
-    found = geneva_scenarios(group, material.analysis.baseline(), ratios, choices)
+    found = geneva_scenarios(group, inputs.analysis.baseline(), ratios, choices)
     doubtful = not all(one.reliable.all() for one in found.scenarios.values())
     by_level = "; ".join(
         f"{level}: {', '.join(f'{ratio:g}' for ratio in row)}" for level, row in ratios.rows
@@ -140,9 +140,9 @@ def _shares(percents: Sequence[float]) -> str:
     )
 
 
-def _subgroups(material: Material, group: Group) -> Exhibit:
-    splits, barred = material.usable(material.saved.pages.sensitivity.subgroups)
-    table = subgroup_gaps(group, material.analysis.baseline(), splits)
+def _subgroups(inputs: ReportInputs, group: Group) -> Exhibit:
+    splits, barred = inputs.usable(inputs.saved.pages.sensitivity.subgroups)
+    table = subgroup_gaps(group, inputs.analysis.baseline(), splits)
     return Exhibit(
         "The gap by subgroup",
         subgroups_sentence(table),
@@ -157,9 +157,9 @@ def _subgroups(material: Material, group: Group) -> Exhibit:
     )
 
 
-def _corrections(material: Material, group: Group) -> Exhibit:
-    choices = material.saved.pages.sensitivity
-    found = corrections(group, material.analysis.baseline(), choices)
+def _corrections(inputs: ReportInputs, group: Group) -> Exhibit:
+    choices = inputs.saved.pages.sensitivity
+    found = corrections(group, inputs.analysis.baseline(), choices)
     return Exhibit(
         "Published corrections",
         corrections_text.corrections_sentence(found),

@@ -9,7 +9,7 @@ from numpy.random import Generator
 from netsurv_core.base.units import Bools, Floats
 from netsurv_core.data.cause_codes import CauseCodes, covered
 from netsurv_core.data.cohort import Coding
-from netsurv_core.simulation.design import Design
+from netsurv_core.simulation.design import SimulationDesign
 from netsurv_core.simulation.patients import pick
 from netsurv_core.simulation.sites import SITES, SiteProfile
 
@@ -30,12 +30,17 @@ _OTHER = {
 Shares = Mapping[str, float]
 
 
-def cause_codes(design: Design) -> CauseCodes:
+def cause_codes(design: SimulationDesign) -> CauseCodes:
     return CauseCodes(cancer=SITES[design.site].cancer_codes, unknown=(UNKNOWN,))
 
 
 def certify(
-    design: Design, dead: Bools, of_cancer: Bools, years: Floats, age: Floats, random: Generator
+    design: SimulationDesign,
+    dead: Bools,
+    of_cancer: Bools,
+    years: Floats,
+    age: Floats,
+    random: Generator,
 ) -> dict[Coding, pd.Categorical]:
     """Both codings, blank for the living. `age` is at diagnosis."""
     size = len(dead)
@@ -65,7 +70,9 @@ def certify(
     return {"official": coding(wrong), "reviewed": coding(still_wrong)}
 
 
-def _chance_of_error(design: Design, of_cancer: Bools, years: Floats, age: Floats) -> Floats:
+def _chance_of_error(
+    design: SimulationDesign, of_cancer: Bools, years: Floats, age: Floats
+) -> Floats:
     old = np.maximum(age - ERRORS_GROW_AFTER_AGE, 0) / 10
     late = np.maximum(years - ERRORS_GROW_AFTER_YEARS, 0) * np.minimum(old, 1)
     return np.where(

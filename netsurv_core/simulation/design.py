@@ -14,14 +14,14 @@ Ratio = Annotated[float, Field(ge=0.01, le=100)]
 Year = Annotated[int, Field(ge=1900, le=2100)]
 
 
-class Design(Settings):
+class SimulationDesign(Settings):
     """A recipe for a cohort. By default the certificates and the life table are both right.
 
     A patient's cumulative excess hazard has an early part that dies away and a late part that
     does not: `early · (1 − exp(−(t / early_years) ** early_shape)) + late · t`. A ratio of 1, or a
     share or rate of 0, switches its mechanism off.
 
-    >>> Design(missed_cancer=0.2).but(patients=500).unbiased().missed_cancer
+    >>> SimulationDesign(missed_cancer=0.2).but(patients=500).unbiased().missed_cancer
     0.0
     """
 

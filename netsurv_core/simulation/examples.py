@@ -14,7 +14,7 @@ import pandas as pd
 from netsurv_core.base.errors import NetsurvError
 from netsurv_core.data.bundled import bundled_table
 from netsurv_core.data.cohort import Cohort
-from netsurv_core.simulation.design import Design
+from netsurv_core.simulation.design import SimulationDesign
 from netsurv_core.simulation.simulate import Simulation, simulate
 from netsurv_core.simulation.sites import SITES
 
@@ -25,7 +25,7 @@ EXAMPLE_TABLE = "finland"
 @dataclass(frozen=True)
 class Example:
     story: str
-    design: Design
+    design: SimulationDesign
     seed: int
 
     @property
@@ -41,7 +41,7 @@ class Example:
         )
 
 
-_REGISTRY = Design(
+_REGISTRY = SimulationDesign(
     loss_rate=0.009,
     age_ratio=1.2,
     fading=0.7,

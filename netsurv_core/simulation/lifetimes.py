@@ -9,13 +9,13 @@ from netsurv_core.base.compiled import compiled
 from netsurv_core.base.units import Floats, Ints
 from netsurv_core.data.matching import Background
 from netsurv_core.estimators.lexis import find_cell, unpack
-from netsurv_core.simulation.design import Design
+from netsurv_core.simulation.design import SimulationDesign
 from netsurv_core.simulation.patients import Patients
 
 
 @dataclass(frozen=True, eq=False)
 class ExcessHazard:
-    """Each patient's own early total and late rate, in the formula that `Design` gives."""
+    """Each patient's own early total and late rate, by the formula in `SimulationDesign`."""
 
     early: Floats
     late: Floats
@@ -23,7 +23,7 @@ class ExcessHazard:
     early_shape: float
 
     @classmethod
-    def of(cls, patients: Patients, design: Design) -> "ExcessHazard":
+    def of(cls, patients: Patients, design: SimulationDesign) -> "ExcessHazard":
         lasting, tumour = patients.lasting_effect, patients.tumour_effect
         return cls(
             early=design.early_hazard * np.exp(lasting + tumour),

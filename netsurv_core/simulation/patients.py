@@ -9,7 +9,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from netsurv_core.base.units import DAYS_PER_YEAR, Bools, Floats, Ints, calendar_year, new_year
-from netsurv_core.simulation.design import Design
+from netsurv_core.simulation.design import SimulationDesign
 from netsurv_core.simulation.sites import SITES
 
 REFERENCE_AGE = 65
@@ -42,7 +42,7 @@ class Patients:
     tumour_effect: Floats  # and from the tumour and its treatment
 
 
-def draw_patients(design: Design, random: Generator) -> Patients:
+def draw_patients(design: SimulationDesign, random: Generator) -> Patients:
     size = design.patients
     for_age, for_tumour = random.spawn(2)
     age = _draw_ages(design, for_age)
@@ -82,7 +82,7 @@ def pick(shares: Sequence[float] | Floats, chance: Floats) -> Ints:
     return np.searchsorted(np.cumsum(shares)[:-1] / np.sum(shares), chance, side="right")
 
 
-def _draw_ages(design: Design, random: Generator) -> Floats:
+def _draw_ages(design: SimulationDesign, random: Generator) -> Floats:
     """A beta distribution over the range, with the design's mean and standard deviation."""
     age = np.full(design.patients, design.mean_age)
     if design.age_sd > 0:
@@ -94,7 +94,7 @@ def _draw_ages(design: Design, random: Generator) -> Floats:
 
 
 def _draw_tumours(
-    design: Design, age: Floats, random: Generator
+    design: SimulationDesign, age: Floats, random: Generator
 ) -> tuple[dict[str, pd.Categorical | Floats], Floats]:
     """Later stages come with higher grades and larger tumours."""
     size = design.patients

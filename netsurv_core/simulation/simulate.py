@@ -13,7 +13,7 @@ from netsurv_core.data.cohort import Cohort
 from netsurv_core.data.life_table import LifeTable
 from netsurv_core.data.matching import match
 from netsurv_core.simulation.certificates import cause_codes, certify
-from netsurv_core.simulation.design import Design
+from netsurv_core.simulation.design import SimulationDesign
 from netsurv_core.simulation.lifetimes import ExcessHazard, day_reaching
 from netsurv_core.simulation.patients import Patients, draw_patients
 from netsurv_core.simulation.sites import SITES
@@ -21,7 +21,7 @@ from netsurv_core.simulation.sites import SITES
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    design: Design
+    design: SimulationDesign
     cohort: Cohort
     died_of_cancer: Bools  # the true cause; false for the living
     excess: ExcessHazard
@@ -54,7 +54,7 @@ class Simulation:
         return pd.DataFrame(record | dict(cohort.columns.items()))
 
 
-def simulate(design: Design, table: LifeTable, seed: int) -> Simulation:
+def simulate(design: SimulationDesign, table: LifeTable, seed: int) -> Simulation:
     """Draw a cohort that lives under `table`.
 
     Each step has its own stream of random numbers. With one seed, a change to the certificates
@@ -80,7 +80,7 @@ def simulate(design: Design, table: LifeTable, seed: int) -> Simulation:
     return Simulation(design, cohort, died_of_cancer, excess)
 
 
-def _at_diagnosis(patients: Patients, design: Design) -> Cohort:
+def _at_diagnosis(patients: Patients, design: SimulationDesign) -> Cohort:
     """The cohort on its first day, which is enough to place it in a life table."""
     days = np.ones(design.patients, np.int64)
     return Cohort(
@@ -99,7 +99,7 @@ def _at_diagnosis(patients: Patients, design: Design) -> Cohort:
 
 
 def _other_death(
-    design: Design,
+    design: SimulationDesign,
     patients: Patients,
     diagnosed: Cohort,
     table: LifeTable,
@@ -111,7 +111,9 @@ def _other_death(
     return day_reaching(match(diagnosed, table), fatal)
 
 
-def _last_contact(design: Design, patients: Patients, random: np.random.Generator) -> Floats:
+def _last_contact(
+    design: SimulationDesign, patients: Patients, random: np.random.Generator
+) -> Floats:
     """The whole day on which follow-up would end for a patient who lived on."""
     with np.errstate(divide="ignore"):
         lost = random.standard_exponential(design.patients) / design.loss_rate * DAYS_PER_YEAR
@@ -121,5 +123,5 @@ def _last_contact(design: Design, patients: Patients, random: np.random.Generato
     return np.minimum(np.ceil(lost), np.minimum(closed, longest))
 
 
-def _closing_date(design: Design) -> float:
+def _closing_date(design: SimulationDesign) -> float:
     return float(new_year(design.closing_year + 1)) - 1

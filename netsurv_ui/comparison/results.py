@@ -11,7 +11,7 @@ import streamlit as st
 from netsurv_core.analyses.comparison.curves import (
     RELATIVE,
     Comparison,
-    Reading,
+    ComparisonPoints,
     helpful_age_limit,
     read_off,
     table_years,
@@ -40,7 +40,7 @@ def is_quick(work: Workspace) -> bool:
     return len(work.cohort) <= _QUICK_INTERVAL and not work.analysis.by
 
 
-def headline(comparisons: Sequence[Comparison]) -> list[Reading]:
+def headline(comparisons: Sequence[Comparison]) -> list[ComparisonPoints]:
     """The sentence and the figure. For many patients the curves come first and the band follows."""
     patients = sum(len(one.group.cohort) for one in comparisons)
     in_two_steps = comparisons[0].has_gap and patients > _QUICK_INTERVAL
@@ -61,7 +61,7 @@ def headline(comparisons: Sequence[Comparison]) -> list[Reading]:
     return readings
 
 
-def details(work: Workspace, readings: Sequence[Reading]) -> None:
+def details(work: Workspace, readings: Sequence[ComparisonPoints]) -> None:
     if chosen := describe_selection(work.analysis, len(work.everyone().cohort), len(work.cohort)):
         display.caption(chosen)
     _explain_figure(work, readings)
@@ -101,7 +101,7 @@ def _warn_of_poor_coverage(work: Workspace) -> tuple[str, ...]:
     return ()
 
 
-def _explain_figure(work: Workspace, readings: Sequence[Reading]) -> None:
+def _explain_figure(work: Workspace, readings: Sequence[ComparisonPoints]) -> None:
     if len(readings) > MAX_PANELS:
         display.info(f"The figure shows the first {MAX_PANELS} groups; the table has them all.")
     drawn = readings[:MAX_PANELS]

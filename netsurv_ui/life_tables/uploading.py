@@ -23,7 +23,7 @@ _MOST_BUTTONS = 8
 
 
 @dataclass(frozen=True)
-class Reading:
+class TableUpload:
     """Some files, the answers given about them, and what came of it."""
 
     sources: tuple[Source, ...]
@@ -53,7 +53,7 @@ def upload_box(work: Workspace) -> None:
 
 def problem_with_upload(work: Workspace) -> None:
     """The question or the error that keeps the latest files from being used."""
-    reading: Reading | None = st.session_state.get(_PENDING)
+    reading: TableUpload | None = st.session_state.get(_PENDING)
     if reading is None:
         return
     if isinstance(reading.problem, AmbiguousInput):
@@ -73,7 +73,7 @@ def forget_problem() -> None:
 def answer_about_table_in_use(work: Workspace, question: AmbiguousInput) -> None:
     """A question that only arises beside the cohort, such as which code is which sex."""
     if answer := questions.ask(question, "table-in-use"):
-        reading = _in_use(work) or Reading(
+        reading = _in_use(work) or TableUpload(
             (Source(work.table.name, export_life_table(work.table).encode()),), LifeTableOptions()
         )
         _read_again(work, reading, answer)
@@ -81,7 +81,7 @@ def answer_about_table_in_use(work: Workspace, question: AmbiguousInput) -> None
 
 def reading_options(work: Workspace) -> None:
     """Overrule what was assumed or answered about the latest files."""
-    reading: Reading | None = st.session_state.get(_PENDING) or _in_use(work)
+    reading: TableUpload | None = st.session_state.get(_PENDING) or _in_use(work)
     if reading is None:
         return
     now = reading.options
@@ -128,22 +128,22 @@ def ask(question: AmbiguousInput, key: str) -> Mapping[str, object] | None:
     return None if picked is None else answers[picked]
 
 
-def _in_use(work: Workspace) -> Reading | None:
+def _in_use(work: Workspace) -> TableUpload | None:
     """The reading that gave the table in use. Matching its strata keeps its rates."""
-    reading: Reading | None = st.session_state.get(_IN_USE)
+    reading: TableUpload | None = st.session_state.get(_IN_USE)
     same = reading and reading.table and reading.table.hazard is work.table.hazard
     return reading if same else None
 
 
-def _attempt(sources: tuple[Source, ...], options: LifeTableOptions) -> Reading:
+def _attempt(sources: tuple[Source, ...], options: LifeTableOptions) -> TableUpload:
     try:
         with st.spinner("Reading the life table…"):
-            return Reading(sources, options, table=read_life_table_sources(sources, options))
+            return TableUpload(sources, options, table=read_life_table_sources(sources, options))
     except NetsurvError as problem:
-        return Reading(sources, options, problem=problem.with_traceback(None))
+        return TableUpload(sources, options, problem=problem.with_traceback(None))
 
 
-def _read_again(work: Workspace, reading: Reading, changes: Mapping[str, object]) -> None:
+def _read_again(work: Workspace, reading: TableUpload, changes: Mapping[str, object]) -> None:
     again = _attempt(reading.sources, reading.options.but(**changes))
     if again.table and (earlier := _in_use(work)) and earlier.sources == reading.sources:
         table = replace(again.table, matched_columns=work.table.matched_columns)
@@ -151,7 +151,7 @@ def _read_again(work: Workspace, reading: Reading, changes: Mapping[str, object]
     _adopt(work, again)
 
 
-def _adopt(work: Workspace, reading: Reading) -> None:
+def _adopt(work: Workspace, reading: TableUpload) -> None:
     if reading.table is None:
         st.session_state[_PENDING] = reading
     else:

@@ -8,7 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from netsurv_core.analyses.models import prediction, ratios
-from netsurv_core.analyses.models.design import Design
+from netsurv_core.analyses.models.design import ModelMatrix
 from netsurv_core.analyses.models.ratios import Contrast
 from netsurv_core.analyses.models.results import Fits, coefficients
 from netsurv_core.base.wording import counted
@@ -87,7 +87,7 @@ def curves(work: Workspace, fits: Fits) -> None:
     )
 
 
-def choose_course(design: Design, horizon: float, key: str) -> Course:
+def choose_course(design: ModelMatrix, horizon: float, key: str) -> Course:
     """Controls for which ratio to follow, the model's own curves first."""
     views = [(name, True) for name in design.terms]
     views += [(name, False) for name in design.terms if design.covariates[name].is_continuous]
@@ -108,7 +108,7 @@ def choose_course(design: Design, horizon: float, key: str) -> Course:
         return _over_values(design, name, horizon, key)
 
 
-def _over_time(design: Design, name: str, horizon: float, key: str) -> Course:
+def _over_time(design: ModelMatrix, name: str, horizon: float, key: str) -> Course:
     contrast = pick("Comparison", ratios.comparisons(design, name), key, lambda one: one.label)
     contrasts = ratios.over_time(design, contrast, horizon)
     x = [one.years or 0.0 for one in contrasts]
@@ -116,7 +116,7 @@ def _over_time(design: Design, name: str, horizon: float, key: str) -> Course:
     return Course(f"{name} {contrast.label}", contrasts, x, _YEARS, ends)
 
 
-def _over_values(design: Design, name: str, horizon: float, key: str) -> Course:
+def _over_values(design: ModelMatrix, name: str, horizon: float, key: str) -> Course:
     times = ratios.quoted_years(design, horizon)
     years, when = times[0], ""
     if design.has("time-dependent", name):

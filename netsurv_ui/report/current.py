@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from netsurv_core.analyses.teaching.choices import LearnChoices
-from netsurv_core.report.content import Material, Section
+from netsurv_core.report.content import ReportInputs, Section
 from netsurv_core.report.document import Document, make_document, make_section, section_title
 from netsurv_core.saved.format import CohortFile, Origin, Pages
 from netsurv_core.saved.report_choices import ReportChoices
@@ -14,7 +14,7 @@ from netsurv_ui.cohort.upload import current_upload
 from netsurv_ui.state import Workspace
 
 
-def material(work: Workspace) -> Material:
+def inputs(work: Workspace) -> ReportInputs:
     upload, reading = current_upload(work), None
     if work.example:
         origin = Origin(example=work.example)
@@ -25,19 +25,21 @@ def material(work: Workspace) -> Material:
     # The report's own choices come last, so that a new title does not fingerprint the data again.
     pages = Pages.of(work.page_choices | {ReportChoices: None})
     saved = work.cached(save, work.cohort, origin, work.table, work.bundled, work.analysis, pages)
-    return _choosing(Material(saved, work.cohort, work.table, reading), work.choices(ReportChoices))
+    return _choosing(
+        ReportInputs(saved, work.cohort, work.table, reading), work.choices(ReportChoices)
+    )
 
 
 def document(work: Workspace) -> Document:
     """Each section is remembered, and between two of them a newer click can interrupt."""
     room = st.empty()
 
-    def make(whole: Material, name: str) -> Section:
+    def make(whole: ReportInputs, name: str) -> Section:
         with room, st.spinner(f"Working out: {section_title(name)}", show_time=True):
             return work.cached(make_section, _choosing(whole, ReportChoices()), name)
 
-    return make_document(material(work), make=make)
+    return make_document(inputs(work), make=make)
 
 
-def _choosing(whole: Material, choices: ReportChoices) -> Material:
+def _choosing(whole: ReportInputs, choices: ReportChoices) -> ReportInputs:
     return replace(whole, saved=whole.saved.but(pages=whole.saved.pages.but(report=choices)))

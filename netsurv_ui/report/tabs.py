@@ -63,7 +63,7 @@ def save_and_open(work: Workspace) -> None:
         opening.draw(work)
     with left, display.errors_shown():
         st.markdown("**Save this one**")
-        saved = current.material(work).saved
+        saved = current.inputs(work).saved
         content = work.cached(write_analysis, saved)
         with st.container(width=260):
             _download(
@@ -81,15 +81,15 @@ def save_and_open(work: Workspace) -> None:
 
 
 def script(work: Workspace) -> None:
-    material = current.material(work)
-    text, origin = python_script(material.saved, work.cohort), material.saved.cohort
+    inputs = current.inputs(work)
+    text, origin = python_script(inputs.saved, work.cohort), inputs.saved.cohort
     main, side = st.columns([3, 1], gap="medium")
     with main:
         display.lead("This script repeats the report's main numbers, with its settings.")
         st.code(text, language="python")
     with side:
         _download("Script (Python)", text, "netsurv_analysis.py", "text/x-python", primary=True)
-        if material.saved.life_table.embedded:
+        if inputs.saved.life_table.embedded:
             table = partial(export_life_table, work.table)
             _download("Its life table", table, TABLE_FILE, "text/csv")
         if recipe := origin.laboratory:

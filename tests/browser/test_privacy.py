@@ -4,7 +4,7 @@ import time
 import urllib.request
 
 from netsurv_core import read_life_table
-from netsurv_core.simulation.design import Design
+from netsurv_core.simulation.design import SimulationDesign
 from netsurv_core.simulation.simulate import simulate
 from tests.browser.driver import ROOT, Visitor, serve
 
@@ -23,7 +23,7 @@ def still_held(folder, address):
 
 
 def test_an_upload_is_private_stays_off_the_disk_and_goes_with_its_visitor(browser, tmp_path):
-    patients = simulate(Design(patients=15_000), read_life_table("finland"), 1).to_frame()
+    patients = simulate(SimulationDesign(patients=15_000), read_life_table("finland"), 1).to_frame()
     path = tmp_path / "secret-patients.csv"
     patients.rename(columns={"stage": "secret_stage"}).to_csv(path, index=False)
     assert path.stat().st_size > 2**20  # past the size at which servers spool to disk

@@ -13,7 +13,7 @@ from netsurv_core.engine.group import Group
 from netsurv_core.estimators.cause_specific import weighted_cause_specific
 from netsurv_core.estimators.pohar_perme import pohar_perme
 from netsurv_core.estimators.risk_set import follow
-from netsurv_core.simulation.design import Design
+from netsurv_core.simulation.design import SimulationDesign
 from netsurv_core.simulation.simulate import simulate
 from tests.builders import make_cohort, make_table, random_cohort
 
@@ -43,7 +43,9 @@ def test_influence_values_are_derivatives_in_the_case_weights(relative, design):
 
 @pytest.mark.parametrize("settings", [{}, {"standardise": "icss1", "reallocate": 20}])
 def test_the_error_matches_a_literal_paired_bootstrap(settings):
-    cohort = simulate(Design(patients=800, max_age=88, missed_cancer=0.2), TABLE, 1).cohort
+    cohort = simulate(
+        SimulationDesign(patients=800, max_age=88, missed_cancer=0.2), TABLE, 1
+    ).cohort
     analysis, random = Analysis(**settings), np.random.default_rng(1)
     resampled = [
         gap(Group(cohort.take(random.integers(0, 800, 800)), TABLE), analysis, [3, 10])
@@ -54,7 +56,7 @@ def test_the_error_matches_a_literal_paired_bootstrap(settings):
 
 
 def test_the_interval_covers_a_true_gap_of_zero_about_95_times_in_100():
-    design = Design(patients=1000, max_age=88, closing_year=2002)
+    design = SimulationDesign(patients=1000, max_age=88, closing_year=2002)
     covered = []
     for seed in range(400):
         group = Group(simulate(design, TABLE, seed).cohort, TABLE)

@@ -4,14 +4,16 @@ import pytest
 from netsurv_core import Analysis, estimate, read_life_table
 from netsurv_core.engine.group import Group
 from netsurv_core.engine.other_causes import other_cause_table
-from netsurv_core.simulation.design import Design
+from netsurv_core.simulation.design import SimulationDesign
 from netsurv_core.simulation.simulate import simulate
 from tests.builders import make_table, random_cohort
 
 
 def test_the_model_recovers_the_table_that_the_patients_lived_under():
     truth = make_table()
-    cohort = simulate(Design(site="colorectal", patients=40_000, women=0.5), truth, 1).cohort
+    cohort = simulate(
+        SimulationDesign(site="colorectal", patients=40_000, women=0.5), truth, 1
+    ).cohort
     deaths = Group(cohort, None).deaths(Analysis())
     fitted = other_cause_table(cohort, deaths.other, deaths.included)
     cells = ["sex", "year", "age"]
@@ -52,6 +54,6 @@ def test_the_weights_follow_a_reallocation(percent):
 @pytest.mark.parametrize("seed", [1, 2, 3])
 def test_centenarians_do_not_run_away_with_the_weights_in_a_large_cohort(seed):
     table = read_life_table("finland")
-    simulation = simulate(Design(patients=100_000, mean_age=64, max_age=97), table, seed)
+    simulation = simulate(SimulationDesign(patients=100_000, mean_age=64, max_age=97), table, seed)
     found = estimate(simulation.cohort, None, "cause-specific", [20])
     assert found["estimate"][0] == pytest.approx(simulation.true_net_survival(20), abs=0.012)

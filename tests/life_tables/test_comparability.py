@@ -13,7 +13,7 @@ from netsurv_core.base.errors import NoEstimate
 from netsurv_core.base.units import DAYS_PER_YEAR
 from netsurv_core.data.analysis import Analysis
 from netsurv_core.engine.group import Group
-from netsurv_core.simulation.design import Design
+from netsurv_core.simulation.design import SimulationDesign
 from netsurv_core.simulation.simulate import simulate
 from tests.builders import make_cohort, make_table
 
@@ -30,7 +30,7 @@ def test_the_limits_are_those_of_the_poisson_tails():
 
 @pytest.mark.parametrize("planted", [0.8, 1.0, 1.3])
 def test_the_ratio_recovers_a_planted_error(planted):
-    design = Design(patients=1000, women=0.5, other_cause_ratio=planted)
+    design = SimulationDesign(patients=1000, women=0.5, other_cause_ratio=planted)
     groups = (Group(simulate(design, TABLE, seed).cohort, TABLE) for seed in range(60))
     results = [comparability(group, Analysis(horizon=20)) for group in groups]
     ratios = [found.overall for found in results]
@@ -40,7 +40,9 @@ def test_the_ratio_recovers_a_planted_error(planted):
 
 
 def test_an_error_in_the_young_alone_is_placed_there():
-    cohort = simulate(Design(patients=20_000), scaled_by_age(TABLE, (2, 1), [70]), 1).cohort
+    cohort = simulate(
+        SimulationDesign(patients=20_000), scaled_by_age(TABLE, (2, 1), [70]), 1
+    ).cohort
     found = comparability(Group(cohort, TABLE), Analysis())
     ratios = found.by_age.set_index("age")["ratio"]
     assert ratios[["60-69", "70-79"]].tolist() == pytest.approx([2, 1], rel=0.12)

@@ -10,7 +10,7 @@ from netsurv_core.engine.group import Group
 from netsurv_core.engine.methods import curve
 from netsurv_core.exhibits.registry import actuarial_text
 from netsurv_core.exhibits.registry.figures import interval_figure
-from netsurv_core.simulation.design import Design
+from netsurv_core.simulation.design import SimulationDesign
 from netsurv_core.simulation.simulate import simulate
 from tests.builders import make_cohort, make_table, validated
 from tests.estimators import literal
@@ -63,7 +63,8 @@ def test_a_periods_diagonal_multiplies_to_the_published_083():
 )
 def test_monthly_intervals_approach_the_daily_curves(design):
     group = Group(
-        simulate(Design(patients=4000, loss_rate=0.05), make_table(), 1).cohort, make_table()
+        simulate(SimulationDesign(patients=4000, loss_rate=0.05), make_table(), 1).cohort,
+        make_table(),
     )
     analysis = Analysis(**design)
     table = actuarial_table(group, analysis, 1 / 12, 6)
@@ -77,7 +78,7 @@ def test_monthly_intervals_approach_the_daily_curves(design):
 
 @pytest.mark.parametrize(("late_hazard", "cured"), [(0.0, True), (0.03, False)])
 def test_cure_is_suggested_only_where_the_excess_hazard_ends(late_hazard, cured):
-    design = Design(patients=8000, early_years=1, late_hazard=late_hazard)
+    design = SimulationDesign(patients=8000, early_years=1, late_hazard=late_hazard)
     group = Group(simulate(design, make_table(), 2).cohort, make_table())
     table = actuarial_table(group, Analysis(), 1, 12)
     assert ("compatible with statistical cure" in actuarial_text.sentence(table)) == cured

@@ -9,7 +9,7 @@ from netsurv_core.engine.methods import curve
 from netsurv_core.exhibits.registry.figures import estimators_figure, groups_figure
 from netsurv_core.exhibits.registry.outcome_figures import hundred_figure, stacked_figure
 from netsurv_core.exhibits.registry.phrases import why_missing
-from netsurv_core.simulation.design import Design
+from netsurv_core.simulation.design import SimulationDesign
 from netsurv_core.simulation.simulate import simulate
 from tests.builders import make_cohort, make_table, validated
 
@@ -17,7 +17,7 @@ TABLE = make_table()
 
 
 def test_both_settings_recover_the_simulated_deaths_and_years_lost():
-    simulated = simulate(Design(patients=20_000), TABLE, 3)
+    simulated = simulate(SimulationDesign(patients=20_000), TABLE, 3)
     cohort = simulated.cohort
     early = simulated.died_of_cancer & (cohort.days <= 3652)
     by_setting = outcomes.outcomes(Group(cohort, TABLE), Analysis())

@@ -14,7 +14,7 @@ from netsurv_core.saved.file import write_analysis
 from netsurv_core.saved.report_choices import ReportChoices
 from netsurv_core.simulation.examples import example_frame
 from tests.commands import netsurv
-from tests.saved.builders import EVERY_SECTION, material
+from tests.saved.builders import EVERY_SECTION, report_inputs
 
 
 def text_of(document):
@@ -27,7 +27,7 @@ def sheets_of(document):
 
 @pytest.fixture(scope="module")
 def whole():
-    made = material("colorectal", Analysis(by="stage", inflate=20), EVERY_SECTION)
+    made = report_inputs("colorectal", Analysis(by="stage", inflate=20), EVERY_SECTION)
     return made, make_document(made)
 
 
@@ -48,7 +48,7 @@ def test_every_section_is_made_and_marked_as_simulated(whole):
     ],
 )
 def test_the_reader_is_not_sent_to_controls(example, analysis, said):
-    text = text_of(make_document(material(example, analysis, EVERY_SECTION)))
+    text = text_of(make_document(report_inputs(example, analysis, EVERY_SECTION)))
     assert said in text
     assert not re.search(r"slider|\bCompare\b", text)
 
@@ -66,7 +66,7 @@ def test_intervals_of_no_width_are_explained():
     registry = ReportChoices(sections=["registry"])
     for ward, deathless in (("well", True), ("other", False)):
         analysis = Analysis(filters=[Filter(column="ward", values=[ward])])
-        text = text_of(make_document(material(frame, analysis, registry)))
+        text = text_of(make_document(report_inputs(frame, analysis, registry)))
         assert ("None of these patients died" in text) == deathless
         assert ("An interval has no width" in text) == deathless
 
@@ -94,8 +94,8 @@ def cited(document):
 
 
 def test_the_methods_follow_the_settings_and_cite_only_what_is_used(whole):
-    assert cited(make_document(material(example_frame("lung")))) == ["Pohar"]
-    assert cited(make_document(material("lung"))) == ["Pohar", "Schaffar", "Gamel"]
+    assert cited(make_document(report_inputs(example_frame("lung")))) == ["Pohar"]
+    assert cited(make_document(report_inputs("lung"))) == ["Pohar", "Schaffar", "Gamel"]
     assert len(cited(whole[1])) == 13
     analysis = Analysis(
         filters=[Filter(column="age_at_diagnosis", high=84)],
@@ -108,7 +108,7 @@ def test_the_methods_follow_the_settings_and_cite_only_what_is_used(whole):
         standardise={"name": "icss2", "brenner": True},
         conditional=1,
     )
-    document = make_document(material("breast", analysis))
+    document = make_document(report_inputs("breast", analysis))
     assert cited(document)[3:] == ["Brenner", "Corazziari", "Brenner"]
     for words in (
         "simulated patients (age_at_diagnosis up to 84)",
@@ -127,7 +127,7 @@ def test_the_methods_follow_the_settings_and_cite_only_what_is_used(whole):
 def test_the_flow_accounts_for_every_row():
     frame = example_frame("lung").astype(object)
     frame.loc[:2, "diagnosis_date"] = None
-    made = material(frame, Analysis(filters=[Filter(column="stage", values=["IV"])]))
+    made = report_inputs(frame, Analysis(filters=[Filter(column="stage", values=["IV"])]))
     kept = int((frame["stage"][3:] == "IV").sum())
     document = make_document(made)
     assert sheets_of(document)["Cohort flow"].to_numpy().tolist() == [
@@ -166,7 +166,7 @@ _ALIVE = Filter(column="cause", values=["(missing)"])
 @pytest.mark.parametrize("case", awkward_cohorts())
 def test_an_awkward_cohort_still_has_a_report(case):
     frame, analysis, options = awkward_cohorts()[case]
-    document = make_document(material(frame, analysis, EVERY_SECTION, **options))
+    document = make_document(report_inputs(frame, analysis, EVERY_SECTION, **options))
     text = text_of(document)
     assert "Cohort flow" in sheets_of(document)
     assert "Computations were made" in text
@@ -177,7 +177,9 @@ def test_users_text_stays_text():
     markup = "</script><img src=x onerror=alert(1)>{{7*7}}"
     frame = example_frame("lung").assign(**{markup: [markup, "=1+1"] * 250})
     choices = ReportChoices(title=markup, sections=())
-    html = report_html(make_document(material(frame, Analysis(by=markup), choices, name=markup)))
+    html = report_html(
+        make_document(report_inputs(frame, Analysis(by=markup), choices, name=markup))
+    )
     assert "<img src=x" not in html
     assert "<h1>&lt;/script&gt;&lt;img src=x onerror=alert(1)&gt;{{7*7}}</h1>" in html
     assert html.count("</script>") == 3
@@ -185,7 +187,7 @@ def test_users_text_stays_text():
 
 def test_the_command_writes_the_same_report_and_says_if_the_data_differ(tmp_path):
     frame, cohort, output = example_frame("lung"), tmp_path / "mine.csv", tmp_path / "out.html"
-    made = material(frame, Analysis(inflate=10), cancer="C33-C34")
+    made = report_inputs(frame, Analysis(inflate=10), cancer="C33-C34")
     (tmp_path / "a.json").write_bytes(write_analysis(made.saved))
     command = ("report", tmp_path / "a.json", "--output", output)
     assert "('mine.csv') with --cohort" in netsurv(*command).err
@@ -204,7 +206,7 @@ def test_the_command_writes_the_same_report_and_says_if_the_data_differ(tmp_path
 
 def test_the_command_needs_no_file_for_an_example_and_overwrites_no_input(tmp_path):
     saved, output = tmp_path / "a.html", tmp_path / "out.html"
-    saved.write_bytes(write_analysis(material("lung").saved))
+    saved.write_bytes(write_analysis(report_inputs("lung").saved))
     assert netsurv("report", saved, "--output", output).code == 0
     assert "Lung cancer (simulated)" in output.read_text("utf-8")
     assert "takes no cohort" in netsurv("report", saved, "--output", output, "--cohort", saved).err

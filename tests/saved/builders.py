@@ -6,7 +6,7 @@ from netsurv_core.data.analysis import Analysis
 from netsurv_core.data.bundled import bundled_table
 from netsurv_core.reading.cohorts import CohortOptions, read_cohort_source
 from netsurv_core.reading.files import Source
-from netsurv_core.report.content import Material
+from netsurv_core.report.content import ReportInputs
 from netsurv_core.saved.format import CohortFile, Origin, Pages
 from netsurv_core.saved.report_choices import ReportChoices
 from netsurv_core.saved.saving import save
@@ -17,7 +17,7 @@ EVERY_SECTION = ReportChoices(sections=("sensitivity", "concordance", "registry"
 NO_SECTION = ReportChoices(sections=())
 
 
-def material(cohort, analysis=None, *choices, table="finland", name="mine.csv", **options):
+def report_inputs(cohort, analysis=None, *choices, table="finland", name="mine.csv", **options):
     """`cohort` is an example's name, a data frame or a file's bytes; `table` may be a name."""
     reading = None
     if isinstance(cohort, str):
@@ -31,7 +31,7 @@ def material(cohort, analysis=None, *choices, table="finland", name="mine.csv", 
     table = bundled_table(bundled) if bundled else table
     pages = Pages.of({type(one): one for one in (NO_SECTION, *choices)})
     saved = save(patients, origin, table, bundled, analysis or Analysis(), pages)
-    return Material(saved, patients, table, reading)
+    return ReportInputs(saved, patients, table, reading)
 
 
 def within(old, new):

@@ -17,7 +17,7 @@ from netsurv_core.saved.life_table import pack, unpack
 from netsurv_core.saved.saving import open_analysis
 from netsurv_core.simulation.examples import example_cohort, example_frame
 from tests.builders import make_table
-from tests.saved.builders import VERSION_1, material
+from tests.saved.builders import VERSION_1, report_inputs
 
 WHOLE = (VERSION_1 / "file.json").read_bytes()
 
@@ -44,7 +44,7 @@ def paths(node, path=()):
 
 
 def test_a_file_is_small_and_spells_out_defaults_and_guesses():
-    saved = material("breast").saved
+    saved = report_inputs("breast").saved
     data = write_analysis(saved)
     content = json.loads(data)
     assert len(data) < 6000
@@ -56,7 +56,7 @@ def test_a_file_is_small_and_spells_out_defaults_and_guesses():
 
 def test_awkward_text_survives():
     values = ['a",\n  "b', "[\n 1,\n 2\n]", "\\", "é\u2028"]
-    saved = material("lung", Analysis(filters=[{"column": "stage", "values": values}])).saved
+    saved = report_inputs("lung", Analysis(filters=[{"column": "stage", "values": values}])).saved
     assert reopened(saved).saved == saved
 
 
@@ -64,7 +64,7 @@ def test_awkward_text_survives():
 def test_an_embedded_table_comes_back_bit_for_bit(table):
     about = {"source": "Mine", "notes": ("Row 3 had 'x'.",), "simulated": True, "open_ended": True}
     table = replace(table, matched_columns={"race": "stage"}, sex_codes={"male": "1"}, **about)
-    back = reopened(material("lung", table=table).saved).table
+    back = reopened(report_inputs("lung", table=table).saved).table
     for name, value in vars(table).items():
         same = np.array_equal if isinstance(value, np.ndarray) else lambda a, b: a == b
         assert same(getattr(back, name), value), name
@@ -78,10 +78,10 @@ def test_a_bundled_table_is_named_and_keeps_its_matched_columns():
 
 def test_the_fingerprint_says_how_the_data_differ():
     frame = example_frame("melanoma")
-    saved = material(frame).saved
+    saved = report_inputs(frame).saved
 
     def verdict(other):
-        return " ".join(differences(saved, material(other).saved.fingerprint))
+        return " ".join(differences(saved, report_inputs(other).saved.fingerprint))
 
     assert verdict(frame[frame.columns[::-1]].to_csv(sep=";", index=False).encode()) == ""
     assert "it had 300 patients, and this file gives 299" in verdict(frame[1:])
@@ -91,7 +91,7 @@ def test_the_fingerprint_says_how_the_data_differ():
 
 
 def test_a_changed_example_or_bundled_table_is_noticed():
-    saved, cohort = material("lung").saved, example_cohort("lung")
+    saved, cohort = report_inputs("lung").saved, example_cohort("lung")
     table = bundled_table("finland")
     assert differences(saved, fingerprint(cohort, table)) == []
     (said,) = differences(saved, fingerprint(replace(cohort, days=cohort.days + 1), table))

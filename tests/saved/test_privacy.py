@@ -20,7 +20,7 @@ from netsurv_core.saved.file import write_analysis
 from netsurv_core.saved.script import python_script
 from netsurv_core.simulation.examples import example_frame
 from tests.builders import make_table
-from tests.saved.builders import EVERY_SECTION, material
+from tests.saved.builders import EVERY_SECTION, report_inputs
 
 PLANTED = "QZXJW"
 
@@ -56,7 +56,7 @@ def assert_nobody_named(text):
 
 
 def test_the_readers_notes_lose_their_ids_rows_and_stray_cells():
-    made = material(patients(), cancer="C43")
+    made = report_inputs(patients(), cancer="C43")
     assert sum(PLANTED in note for note in made.cohort.notes) >= 4
     text = handed_on(made)
     assert_nobody_named(text)
@@ -65,8 +65,8 @@ def test_the_readers_notes_lose_their_ids_rows_and_stray_cells():
 
 
 def test_a_table_built_from_people_loses_them_too():
-    people = material(patients(), cancer="C43").cohort
-    text = handed_on(material("lung", table=replace(make_table(), notes=people.notes)))
+    people = report_inputs(patients(), cancer="C43").cohort
+    text = handed_on(report_inputs("lung", table=replace(make_table(), notes=people.notes)))
     assert_nobody_named(text)
     assert "120 rows read" in text
 
@@ -74,7 +74,7 @@ def test_a_table_built_from_people_loses_them_too():
 @pytest.mark.parametrize("column", ["id", "surname", "record"])
 def test_no_split_lists_patients(column):
     splits = (Split(column=column),)
-    made = material(
+    made = report_inputs(
         patients(),
         Analysis(by=splits, horizon=5),
         EVERY_SECTION,
@@ -93,7 +93,7 @@ def test_a_life_table_that_does_not_match_quotes_no_cell():
     table = make_table()
     table = replace(table, strata={**table.strata, "region": ("x",)}, hazard=table.hazard[:, None])
     frame = example_frame("melanoma").assign(region=[f"{PLANTED}1", *["x"] * 299])
-    text = handed_on(material(frame, None, EVERY_SECTION, table=table, cancer="C43"))
+    text = handed_on(report_inputs(frame, None, EVERY_SECTION, table=table, cancer="C43"))
     assert_nobody_named(text)
     assert "does not match" in text
 
@@ -112,11 +112,11 @@ def test_a_life_table_that_does_not_match_quotes_no_cell():
 def test_a_setting_that_names_patients_is_refused(setting):
     arguments = [setting] if isinstance(setting, Analysis) else [None, setting]
     with pytest.raises(NetsurvError, match="single out patients") as refusal:
-        material(patients(), *arguments)
+        report_inputs(patients(), *arguments)
     assert PLANTED not in str(refusal.value)
 
 
 def test_ordinary_filters_and_splits_are_kept():
     filters = [Filter(column="stage", values=["I", "II"]), Filter(column="size_mm", high=40)]
     analysis = Analysis(filters=filters, by=[Split(column="size_mm", cuts=[2])])
-    assert material(patients(), analysis).analysis == analysis
+    assert report_inputs(patients(), analysis).analysis == analysis

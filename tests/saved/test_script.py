@@ -14,12 +14,12 @@ from netsurv_core.base.exports import to_csv
 from netsurv_core.data.analysis import Analysis, Filter
 from netsurv_core.reading.files import Source
 from netsurv_core.reading.life_tables import export_life_table
-from netsurv_core.report.content import Material
+from netsurv_core.report.content import ReportInputs
 from netsurv_core.report.document import make_section
 from netsurv_core.saved.saving import open_analysis
 from netsurv_core.saved.script import LABORATORY_FILE, TABLE_FILE, python_script
 from netsurv_core.simulation.examples import example_frame
-from tests.saved.builders import EVERY_SECTION, VERSION_1, material
+from tests.saved.builders import EVERY_SECTION, VERSION_1, report_inputs
 
 
 @pytest.fixture(autouse=True)
@@ -48,7 +48,7 @@ def assert_repeats(made):
 
 def test_an_example():
     analysis = Analysis(by="stage", inflate=30, standardise={"name": "icss2", "brenner": True})
-    assert "tipping_points" in assert_repeats(material("melanoma", analysis))
+    assert "tipping_points" in assert_repeats(report_inputs("melanoma", analysis))
 
 
 def test_the_concordance_and_the_model_when_the_report_has_them():
@@ -56,7 +56,7 @@ def test_the_concordance_and_the_model_when_the_report_has_them():
     spec = ModelSpec(
         references=[("stage", "II")], interactions=[("stage", "age_at_diagnosis")], knots=()
     )
-    made = material("breast", analysis, EVERY_SECTION, ModelChoices(model=spec))
+    made = report_inputs("breast", analysis, EVERY_SECTION, ModelChoices(model=spec))
     names = assert_repeats(made)
     agreement = make_section(made, "concordance").exhibits[0].numbers["Agreement"]
     pd.testing.assert_frame_equal(names["agreement"], agreement)
@@ -64,12 +64,12 @@ def test_the_concordance_and_the_model_when_the_report_has_them():
     assert list(names["models"]) == ["relative", "cause-specific"]
     repeated = pd.concat(names["models"], names=["setting"]).reset_index(level=0)
     pd.testing.assert_frame_equal(repeated, reported, rtol=1e-9)
-    assert not {"agreement", "models"} & set(assert_repeats(material("breast")))
+    assert not {"agreement", "models"} & set(assert_repeats(report_inputs("breast")))
 
 
 def test_a_model_that_fails_gives_its_reason(capsys):
     impossible = ModelChoices(model=ModelSpec(knots=[90]))
-    assert assert_repeats(material("lung", None, EVERY_SECTION, impossible))["models"] == {}
+    assert assert_repeats(report_inputs("lung", None, EVERY_SECTION, impossible))["models"] == {}
     assert "The relative model has no result." in capsys.readouterr().out
 
 
@@ -79,7 +79,7 @@ def test_an_upload_whose_text_looks_like_code(tmp_path):
     name = "it's; raise SystemExit #.csv"
     frame.to_csv(tmp_path / name, index=False)
     analysis = Analysis(filters=[Filter(column=column, values=[value])], by=column)
-    assert "tipping_points" not in assert_repeats(material(frame, analysis, name=name))
+    assert "tipping_points" not in assert_repeats(report_inputs(frame, analysis, name=name))
 
 
 def test_an_embedded_table_with_every_setting(tmp_path):
@@ -88,13 +88,13 @@ def test_an_embedded_table_with_every_setting(tmp_path):
     (tmp_path / source.name).write_bytes(source.data)
     (tmp_path / TABLE_FILE).write_bytes(export_life_table(opened.table).encode())
     reading = opened.read(source)
-    assert_repeats(Material(opened.saved, reading.cohort, opened.table, reading))
+    assert_repeats(ReportInputs(opened.saved, reading.cohort, opened.table, reading))
 
 
 def test_a_bundled_table_with_a_matched_stratum(tmp_path):
     frame = example_frame("lung").assign(origin=["white", "black"] * 250)
     frame.to_csv(tmp_path / "mine.csv", index=False)
-    made = material(frame, table="us-race")
+    made = report_inputs(frame, table="us-race")
     saved = made.saved.but(
         life_table=made.saved.life_table.but(matched_columns=[("race", "origin")])
     )
@@ -108,4 +108,4 @@ def test_a_laboratory_cohort(tmp_path):
     (tmp_path / LABORATORY_FILE).write_text(
         to_csv(draw(recipe.design, recipe.seed).to_frame(), None)
     )
-    assert_repeats(Material(opened.saved, opened.simulated, opened.table, None))
+    assert_repeats(ReportInputs(opened.saved, opened.simulated, opened.table, None))

@@ -35,7 +35,7 @@ from netsurv_core.exhibits.sensitivity.corrections_text import (
     implausible_warnings,
 )
 from netsurv_core.simulation.examples import example_cohort
-from netsurv_core.simulation.simulate import Design, simulate
+from netsurv_core.simulation.simulate import SimulationDesign, simulate
 from tests.builders import make_cohort, make_table
 
 TABLE = bundled_table("finland")
@@ -118,7 +118,7 @@ def test_corrections_that_change_nothing_give_compares_gap_and_interval(settings
 
 
 def test_the_intervals_are_as_wide_as_the_spread_between_samples():
-    design, analysis = Design(patients=600, max_age=80, age_sd=10), Analysis(horizon=5)
+    design, analysis = SimulationDesign(patients=600, max_age=80, age_sd=10), Analysis(horizon=5)
     errors = {"false_negative": 10, "false_positive": 35}
     samples = pd.concat(
         rows(
@@ -136,7 +136,7 @@ def test_the_intervals_are_as_wide_as_the_spread_between_samples():
 
 
 def test_smoking_takes_each_sexs_own_ratio():
-    cohort = simulate(Design(patients=400, women=0.5), TABLE, 1).cohort
+    cohort = simulate(SimulationDesign(patients=400, women=0.5), TABLE, 1).cohort
     heavy = {"rate_ratio": 3, "patients": 90, "population": 20}
     found = rows(cohort, male_smoking=heavy, female_smoking={"rate_ratio": 1})
     men_doubled = TABLE.scaled(

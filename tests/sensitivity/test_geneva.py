@@ -17,7 +17,7 @@ from netsurv_core.engine.group import Group
 from netsurv_core.exhibits.sensitivity.geneva_text import deaths_table, geneva_sentence
 from netsurv_core.simulation.examples import example_cohort
 from netsurv_core.simulation.patients import DEPRIVATION
-from netsurv_core.simulation.simulate import Design, simulate
+from netsurv_core.simulation.simulate import SimulationDesign, simulate
 from tests.builders import make_cohort, make_table
 
 TABLE = bundled_table("finland")
@@ -68,7 +68,9 @@ def test_the_band_holds_95_of_the_100_draws(breast):
 
 
 def test_a1_with_the_planted_ratios_closes_the_gap_that_they_opened():
-    design = Design(patients=20_000, other_cause_ratio=1.3, other_cause_deprivation_ratio=1.3)
+    design = SimulationDesign(
+        patients=20_000, other_cause_ratio=1.3, other_cause_deprivation_ratio=1.3
+    )
     cohort = simulate(design.but(max_age=80, age_sd=10), TABLE, 1).cohort
     planted = [(level, [1.3 ** (fifth - 1)]) for fifth, level in enumerate(DEPRIVATION)]
     found = run(cohort, column="deprivation", ratios=planted)

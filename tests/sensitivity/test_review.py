@@ -8,7 +8,7 @@ from netsurv_core.analyses.sensitivity.tipping import tipping_point
 from netsurv_core.data.analysis import Analysis
 from netsurv_core.data.bundled import bundled_table
 from netsurv_core.engine.group import Group
-from netsurv_core.simulation.simulate import Design, simulate
+from netsurv_core.simulation.simulate import SimulationDesign, simulate
 from tests.builders import make_cohort, make_table
 
 # Geneva's 2×2 table in the first year, then 100 late deaths that only the review gives to cancer.
@@ -43,7 +43,9 @@ def test_nothing_is_implied_without_a_review_to_move_to_or_without_deaths():
 
 def test_a_perfect_review_finds_the_planted_rates_and_lies_near_the_tipping_point():
     table = bundled_table("finland")
-    design = Design(patients=30_000, mean_age=72, age_sd=3, missed_cancer=0.2, false_cancer=0.05)
+    design = SimulationDesign(
+        patients=30_000, mean_age=72, age_sd=3, missed_cancer=0.2, false_cancer=0.05
+    )
     group = Group(simulate(design.but(unknown_cause=0.05), table, 1).cohort, table)
     assert review_error_rates(group, Analysis(), 5) == pytest.approx((20, 5), abs=1.5)
     tipping = tipping_point(group, Analysis(), "reallocate", 5)

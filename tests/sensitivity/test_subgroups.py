@@ -16,7 +16,7 @@ from netsurv_core.data.bundled import bundled_table
 from netsurv_core.engine.group import Group
 from netsurv_core.estimators.heterogeneity import heterogeneity_p
 from netsurv_core.simulation.examples import example_cohort
-from netsurv_core.simulation.simulate import Design, simulate
+from netsurv_core.simulation.simulate import SimulationDesign, simulate
 
 TABLE = bundled_table("finland")
 
@@ -38,7 +38,7 @@ def test_cochrans_q_meets_statsmodels():
 
 
 def test_a_planted_gradient_is_found_and_a_coin_toss_is_not():
-    design = Design(patients=8000, other_cause_deprivation_ratio=1.3)
+    design = SimulationDesign(patients=8000, other_cause_deprivation_ratio=1.3)
     cohort = simulate(design, TABLE, 1).cohort
     cohort = replace(cohort, columns=cohort.columns.assign(coin=np.arange(8000) % 2))
     splits = [Split(column="coin"), Split(column="deprivation")]

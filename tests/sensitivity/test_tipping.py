@@ -7,7 +7,7 @@ from netsurv_core.analyses.sensitivity.surface import gap_map, tipping_intervals
 from netsurv_core.analyses.sensitivity.tipping import tipping_points
 from netsurv_core.engine.gap import gap, gap_with_interval
 from netsurv_core.engine.group import Group
-from netsurv_core.simulation.design import Design
+from netsurv_core.simulation.design import SimulationDesign
 from netsurv_core.simulation.simulate import simulate
 from tests.builders import make_cohort, make_table
 
@@ -31,14 +31,14 @@ def test_a_tipping_point_closes_the_gap(breast, slider, settings):
 
 @pytest.mark.parametrize("percent", [30, 0, -20])
 def test_a_planted_life_table_error_is_recovered(percent):
-    design = Design(patients=150_000, max_age=88, other_cause_ratio=1 + percent / 100)
+    design = SimulationDesign(patients=150_000, max_age=88, other_cause_ratio=1 + percent / 100)
     found = tipping(simulate(design, TABLE, 1).cohort, TABLE, [5, 10])
     assert_allclose(found["inflate"], percent, atol=3)
 
 
 def test_a_planted_misclassification_is_recovered():
     # The slider moves one share at every age and time, so plant the error in the same way.
-    flat = Design(
+    flat = SimulationDesign(
         patients=150_000,
         early_hazard=0,
         late_hazard=0.04,
@@ -61,7 +61,7 @@ def test_a_planted_misclassification_is_recovered():
 
 
 def test_there_is_none_out_of_range_or_past_follow_up():
-    cohort = simulate(Design(patients=3000, other_cause_ratio=4), TABLE, 1).cohort
+    cohort = simulate(SimulationDesign(patients=3000, other_cause_ratio=4), TABLE, 1).cohort
     found = tipping(cohort, TABLE, [5, 60])
     assert found["gap"][0] > 0.1
     assert found[["reallocate", "inflate"]].isna().all(axis=None)
@@ -77,7 +77,7 @@ def test_the_map_equals_the_sliders(breast):
 
 
 def test_tipping_intervals_match_a_literal_bootstrap():
-    design = Design(patients=1500, max_age=88, closing_year=2002, other_cause_ratio=1.2)
+    design = SimulationDesign(patients=1500, max_age=88, closing_year=2002, other_cause_ratio=1.2)
     cohort, analysis = simulate(design, TABLE, 2).cohort, Analysis(weights="life-table")
     random = np.random.default_rng(1)
     groups = [Group(cohort.take(random.integers(0, 1500, 1500)), TABLE) for _ in range(200)]

@@ -6,14 +6,14 @@ import pytest
 from netsurv_core.data.analysis import Analysis
 from netsurv_core.data.cause_codes import icd_code
 from netsurv_core.engine.fractions import CANCER, UNKNOWN, classify
-from netsurv_core.simulation.design import Design
+from netsurv_core.simulation.design import SimulationDesign
 from netsurv_core.simulation.examples import EXAMPLES
 from netsurv_core.simulation.simulate import simulate
 from netsurv_core.simulation.sites import SITES
 from tests.builders import make_table
 
 TABLE = make_table()
-LARGE = Design(patients=100_000)
+LARGE = SimulationDesign(patients=100_000)
 
 
 def wrong(simulation, coding="official"):
@@ -37,7 +37,7 @@ def test_an_unbiased_design_records_every_true_cause(site):
 
 @pytest.mark.parametrize("site", SITES)
 def test_no_mistaken_code_is_right_by_accident(site):
-    design = Design(site=site, patients=20_000, missed_cancer=1, false_cancer=1)
+    design = SimulationDesign(site=site, patients=20_000, missed_cancer=1, false_cancer=1)
     simulation = simulate(design, TABLE, 1)
     assert np.array_equal(wrong(simulation), simulation.cohort.dead)
     disguises = set(simulation.cohort.causes["official"][simulation.died_of_cancer])

@@ -7,14 +7,14 @@ import pytest
 from netsurv_core.data.analysis import Analysis
 from netsurv_core.data.bundled import bundled_table
 from netsurv_core.engine.estimates import estimate
-from netsurv_core.simulation.design import Design
+from netsurv_core.simulation.design import SimulationDesign
 from netsurv_core.simulation.simulate import simulate
 
 COHORTS = 400
 TIMES = (1, 5, 10)
 # The old do worse from their cancer and leave sooner from other causes, which is what biases
 # Kaplan-Meier. Without a region effect, every cohort is a sample of one population.
-DESIGN = Design(
+DESIGN = SimulationDesign(
     patients=2000,
     women=0.5,
     mean_age=65,

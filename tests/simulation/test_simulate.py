@@ -12,7 +12,7 @@ from netsurv_core.base.units import calendar_year
 from netsurv_core.data.life_table import LifeTable
 from netsurv_core.data.matching import match
 from netsurv_core.estimators.lexis import cumulative_hazard
-from netsurv_core.simulation.design import Design
+from netsurv_core.simulation.design import SimulationDesign
 from netsurv_core.simulation.lifetimes import day_reaching
 from netsurv_core.simulation.patients import DEPRIVATION, MARKER_RATIOS
 from netsurv_core.simulation.simulate import simulate
@@ -20,7 +20,7 @@ from tests.builders import make_cohort, make_table
 
 TABLE = make_table()
 NO_DEATHS = make_table(0.0)
-LARGE = Design(patients=100_000, women=0.5)
+LARGE = SimulationDesign(patients=100_000, women=0.5)
 
 
 def assert_poisson(observed, expected):
@@ -39,7 +39,7 @@ def test_patients_follow_the_design():
 
 
 def test_survivors_are_followed_to_the_closing_date_unless_lost():
-    cohort = simulate(Design(last_year=1995, closing_year=1995), TABLE, 1).cohort
+    cohort = simulate(SimulationDesign(last_year=1995, closing_year=1995), TABLE, 1).cohort
     exits = cohort.diagnosis + cohort.days
     assert set(exits[~cohort.dead]) == {cohort.closing_date} == {exits.max()}
     assert list(calendar_year([cohort.closing_date, cohort.closing_date + 1])) == [1995, 1996]
@@ -80,7 +80,7 @@ def test_a_table_by_deprivation_is_matched_to_the_patients():
     hazard[:, -1] = 0.05
     strata = {"sex": ("male", "female"), "deprivation": DEPRIVATION}
     table = LifeTable("test", strata, np.array([1980]), np.array([0.0]), hazard)
-    cohort = simulate(Design(early_hazard=0, late_hazard=0), table, 1).cohort
+    cohort = simulate(SimulationDesign(early_hazard=0, late_hazard=0), table, 1).cohort
     assert set(cohort.columns["deprivation"][cohort.dead]) == {DEPRIVATION[-1]}
 
 
@@ -96,7 +96,7 @@ def test_with_no_other_deaths_the_share_alive_is_the_true_net_survival(changes):
 
 def test_with_every_effect_off_the_truth_is_the_designs_formula():
     ratios = ("age", "stage", "grade", "size", "deprivation", "year")
-    design = Design(
+    design = SimulationDesign(
         early_hazard=0.3,
         early_years=2,
         early_shape=2,
@@ -138,7 +138,7 @@ def test_a_poisson_regression_recovers_the_hazard_ratios():
 
 def test_regions_differ_by_the_planted_spread():
     def log_ratios(seed):
-        design = Design(patients=500, region_sd=0.4)
+        design = SimulationDesign(patients=500, region_sd=0.4)
         varied, level = (simulate(each, TABLE, seed) for each in (design, design.but(region_sd=0)))
         by_patient = pd.Series(np.log(varied.excess.late / level.excess.late))
         by_region = by_patient.groupby(varied.cohort.columns["region"], observed=True)
@@ -167,7 +167,7 @@ def test_fading_makes_the_effect_of_stage_shrink_with_time():
 
 
 def test_a_seed_repeats_and_a_knob_changes_only_its_own_part():
-    design = Design(patients=300)
+    design = SimulationDesign(patients=300)
     first = simulate(design, TABLE, 5).to_frame()
 
     def changed(design, seed=5):
@@ -185,12 +185,14 @@ def test_a_seed_repeats_and_a_knob_changes_only_its_own_part():
 
 @pytest.mark.filterwarnings("error")
 def test_extreme_designs_give_valid_cohorts():
-    assert len(simulate(Design(patients=1, age_sd=0), TABLE, 0).to_frame()) == 1
-    immortal = Design(early_hazard=0, late_hazard=0, other_cause_ratio=0, closing_year=2100)
+    assert len(simulate(SimulationDesign(patients=1, age_sd=0), TABLE, 0).to_frame()) == 1
+    immortal = SimulationDesign(
+        early_hazard=0, late_hazard=0, other_cause_ratio=0, closing_year=2100
+    )
     cohort = simulate(immortal, TABLE, 0).cohort
     assert not cohort.dead.any()
     assert (cohort.age + cohort.years).max() <= MAX_AGE_YEARS + 1e-9
-    assert set(simulate(Design(late_hazard=1e9), TABLE, 0).cohort.days) == {1}
+    assert set(simulate(SimulationDesign(late_hazard=1e9), TABLE, 0).cohort.days) == {1}
 
 
 @pytest.mark.parametrize(
@@ -207,13 +209,13 @@ def test_extreme_designs_give_valid_cohorts():
 )
 def test_an_impossible_design_is_refused(changes, message):
     with pytest.raises(NetsurvError, match=message):
-        Design(**changes)
+        SimulationDesign(**changes)
 
 
 def test_impossible_questions_are_refused():
     with pytest.raises(NetsurvError, match="seed"):
-        simulate(Design(), TABLE, -1)
-    simulation = simulate(Design(patients=10), TABLE, 1)
+        simulate(SimulationDesign(), TABLE, -1)
+    simulation = simulate(SimulationDesign(patients=10), TABLE, 1)
     with pytest.raises(NetsurvError, match="from zero"):
         simulation.true_net_survival([-1])
     with pytest.raises(NetsurvError, match="No patient"):

@@ -83,7 +83,7 @@ def compare(group: Group, analysis: Analysis, extra_methods: Sequence[str] = ())
 
 
 @dataclass(frozen=True, eq=False)
-class Reading:
+class ComparisonPoints:
     """A comparison read off at the times that its figure, its table and its sentence need."""
 
     comparison: Comparison
@@ -109,7 +109,7 @@ def table_years(analysis: Analysis) -> list[float]:
     ]
 
 
-def read_off(comparison: Comparison, with_interval: bool = True) -> Reading:
+def read_off(comparison: Comparison, with_interval: bool = True) -> ComparisonPoints:
     analysis = comparison.analysis
     grid = np.linspace(min(analysis.conditional, analysis.horizon), analysis.horizon, _STEPS + 1)
     grid, quoted = grid.round(6), [*table_years(analysis), comparison.quoted_years or grid[0]]
@@ -124,7 +124,7 @@ def read_off(comparison: Comparison, with_interval: bool = True) -> Reading:
             for key in _INTERVAL:
                 gaps[key][rows] = limits[key]
     points = {name: found.points(years) for name, found in comparison.curves.items()}
-    return Reading(comparison, years, points, gaps)
+    return ComparisonPoints(comparison, years, points, gaps)
 
 
 def helpful_age_limit(group: Group, analysis: Analysis) -> int | None:

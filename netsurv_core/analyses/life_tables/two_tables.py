@@ -17,7 +17,7 @@ from netsurv_core.engine.group import Group
 from netsurv_core.engine.grouping import levels
 from netsurv_core.engine.methods import curve
 from netsurv_core.estimators.curve import Curve
-from netsurv_core.exhibits.sentences import doubt_unless
+from netsurv_core.exhibits.sentences import reliability_warning
 
 _POINTS = 241
 
@@ -99,5 +99,5 @@ def two_tables_sentence(found: TwoTables, second: str | None = None) -> str:
         f"{found.names[0]} and {percent(new)} with {second or found.names[1]} "
         f"({signed(100 * (new - old))} points)."
         + (expects if abs(change) >= 0.0005 else "")
-        + doubt_unless(before["reliable"] and after["reliable"])
+        + reliability_warning(before["reliable"] and after["reliable"])
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from netsurv_core.analyses.models.fitting import Fit
+from netsurv_core.analyses.models.fitting import FittedModel
 from netsurv_core.analyses.models.prediction import marginal_survival
 from netsurv_core.analyses.models.ratios import last_year, time_grid
 from netsurv_core.base.errors import NetsurvError
@@ -48,7 +48,7 @@ class Check:
         return np.abs(both["estimate_model"] - both["estimate"]).to_numpy()
 
 
-def check_fit(group: Group, analysis: Analysis, fit: Fit, by: str | None) -> list[Check]:
+def check_fit(group: Group, analysis: Analysis, fit: FittedModel, by: str | None) -> list[Check]:
     """For everyone, or for each value of one of the model's covariates."""
     if by is None:
         return [_check(group, analysis, fit, EVERYONE, np.ones(len(fit.problem.records), bool))]
@@ -59,7 +59,7 @@ def check_fit(group: Group, analysis: Analysis, fit: Fit, by: str | None) -> lis
     ]
 
 
-def _check(group: Group, analysis: Analysis, fit: Fit, level: str, which: Bools) -> Check:
+def _check(group: Group, analysis: Analysis, fit: FittedModel, level: str, which: Bools) -> Check:
     setting, years = fit.problem.setting, time_grid(fit.design, analysis.horizon, _MODEL_POINTS)
     model, method = marginal_survival(fit, years, which), _METHODS[setting]
     label = METHODS[method].label

@@ -26,7 +26,7 @@ _INDEPENDENT = 1e-10
 
 
 @dataclass(frozen=True, eq=False)
-class Design:
+class ModelMatrix:
     covariates: Mapping[str, Covariate]
     effects: tuple[Effect, ...]
     time: TimeBasis
@@ -70,7 +70,7 @@ class Design:
         kept = {None, *effects}
         return np.array([owner in kept for owner in self.owners])
 
-    def keeping(self, effects: Collection[Effect]) -> "Design":
+    def keeping(self, effects: Collection[Effect]) -> "ModelMatrix":
         """A smaller model, in which each remaining parameter means what it did."""
         kept = self.owned_by(effects)
         columns, shapes = self.split(kept)
@@ -103,7 +103,7 @@ def build_design(
     time: TimeBasis,
     values: Values,
     patients: int,
-) -> Design:
+) -> ModelMatrix:
     names, owners = ["(intercept)"], list[Effect | None]([None])
     varying, time_owners = [0], list[Effect | None]([None])
     for effect in effects:
@@ -124,7 +124,7 @@ def build_design(
         )
     raw = _raw_columns(covariates, effects, values, patients)
     scaling = _scaling(raw, names, owners)
-    return Design(
+    return ModelMatrix(
         covariates, tuple(effects), time, tuple(names), everything, np.array(varying), scaling
     )
 

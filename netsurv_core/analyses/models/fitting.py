@@ -1,11 +1,11 @@
-"""Maximum likelihood, from the simplest model up. A `Fit` is always a true, finite maximum."""
+"""Maximum likelihood, from the simplest model up. A result is always a true, finite maximum."""
 
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
-from netsurv_core.analyses.models.design import Design
+from netsurv_core.analyses.models.design import ModelMatrix
 from netsurv_core.analyses.models.diagnosis import check_levels, explain
 from netsurv_core.analyses.models.likelihood import NODES, Likelihood
 from netsurv_core.analyses.models.optimiser import THOROUGH, Climb, Patience, maximise, penalised
@@ -23,7 +23,7 @@ _ROUGH = Patience(tolerance=1e-2, largest=50.0)
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class FittedModel:
     problem: Problem
     parameters: Floats  # the design's
     covariance: Floats
@@ -33,7 +33,7 @@ class Fit:
     log_sd_se: float = np.nan
 
     @property
-    def design(self) -> Design:
+    def design(self) -> ModelMatrix:
         return self.problem.design
 
     @property
@@ -49,22 +49,22 @@ class Fit:
         return np.sqrt(np.maximum(((rows @ self.covariance) * rows).sum(axis=1), 0))
 
 
-def fit_model(group: Group, analysis: Analysis, spec: ModelSpec, setting: Setting) -> Fit:
+def fit_model(group: Group, analysis: Analysis, spec: ModelSpec, setting: Setting) -> FittedModel:
     return fit(prepare(group, analysis, spec, setting))
 
 
-def fit(problem: Problem) -> Fit:
+def fit(problem: Problem) -> FittedModel:
     """Raises FitFailure, with an explanation, where the likelihood has no finite maximum."""
     check_levels(problem)
     return accept(problem, solve(problem))
 
 
-def accept(problem: Problem, climb: Climb) -> Fit:
+def accept(problem: Problem, climb: Climb) -> FittedModel:
     point, size = climb.point, problem.design.size
     if climb.end != "maximum":
         raise explain(problem, climb)
     covariance = point.covariance
-    found = Fit(problem, point.parameters[:size], covariance[:size, :size], point.value)
+    found = FittedModel(problem, point.parameters[:size], covariance[:size, :size], point.value)
     if len(point.parameters) > size:
         error = float(np.sqrt(covariance[-1, -1]))
         return replace(found, log_sd=float(point.parameters[-1]), log_sd_se=error)

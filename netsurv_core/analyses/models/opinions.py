@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from netsurv_core.analyses.models.cox import Cox
-from netsurv_core.analyses.models.fitting import Fit, fit
+from netsurv_core.analyses.models.fitting import FittedModel, fit
 from netsurv_core.analyses.models.optimiser import maximise
 from netsurv_core.analyses.models.problem import Problem
 from netsurv_core.analyses.models.ratios import (
@@ -32,7 +32,7 @@ class Opinion:
     failure: str = ""
 
 
-def second_opinions(fits: Iterable[Fit]) -> list[Opinion]:
+def second_opinions(fits: Iterable[FittedModel]) -> list[Opinion]:
     opinions = []
     for found in fits:
         constant = [effect for effect in found.design.effects if effect.kind != "time-dependent"]

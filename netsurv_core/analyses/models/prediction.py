@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from netsurv_core.analyses.models.design import Design
-from netsurv_core.analyses.models.fitting import Fit
+from netsurv_core.analyses.models.design import ModelMatrix
+from netsurv_core.analyses.models.fitting import FittedModel
 from netsurv_core.analyses.models.kernels import hazard_moments
 from netsurv_core.analyses.models.likelihood import NODES
 from netsurv_core.analyses.models.ratios import cluster_effects, exponentiated
@@ -17,14 +17,14 @@ from netsurv_core.estimators.curve import interval
 Patient = Mapping[str, float]  # covariates that it does not name are at their reference
 
 
-def hazard(fit: Fit, patient: Patient, years: Floats) -> pd.DataFrame:
+def hazard(fit: FittedModel, patient: Patient, years: Floats) -> pd.DataFrame:
     """Deaths a person-year, in the median cluster."""
     rows = fit.design.at(_repeated(fit.design, patient, len(years)), years)
     limits = exponentiated(rows @ fit.parameters, fit.standard_errors(rows))
     return pd.DataFrame({"setting": fit.problem.setting, "years": years, **limits})
 
 
-def cumulative_hazard(fit: Fit, patient: Patient, years: Floats) -> Floats:
+def cumulative_hazard(fit: FittedModel, patient: Patient, years: Floats) -> Floats:
     """The gradient of Λ at each time, in the median cluster. Its first column is Λ itself."""
     _require_start(fit)
     columns = _repeated(fit.design, patient, len(years))
@@ -32,13 +32,13 @@ def cumulative_hazard(fit: Fit, patient: Patient, years: Floats) -> Floats:
     return fit.design.expand(columns, integrals[:, 0], integrals[:, 1:])
 
 
-def survival(fit: Fit, patient: Patient, years: Floats) -> pd.DataFrame:
+def survival(fit: FittedModel, patient: Patient, years: Floats) -> pd.DataFrame:
     slopes = cumulative_hazard(fit, patient, years)
     estimate = np.exp(-slopes[:, 0])
     return with_intervals(fit, years, estimate, estimate[:, None] * slopes)
 
 
-def marginal_survival(fit: Fit, years: Floats, which: Bools | None = None) -> pd.DataFrame:
+def marginal_survival(fit: FittedModel, years: Floats, which: Bools | None = None) -> pd.DataFrame:
     """The mean curve of the patients followed from diagnosis, each with their cluster's effect.
 
     Late entrants are left out of the mean: they are survivors, and would flatter it. The interval
@@ -63,7 +63,9 @@ def marginal_survival(fit: Fit, years: Floats, which: Bools | None = None) -> pd
     return with_intervals(fit, years, np.minimum(means, 1.0), np.array(slopes))
 
 
-def with_intervals(fit: Fit, years: Floats, estimate: Floats, gradient: Floats) -> pd.DataFrame:
+def with_intervals(
+    fit: FittedModel, years: Floats, estimate: Floats, gradient: Floats
+) -> pd.DataFrame:
     """A probability by time, with log-log limits by the delta method."""
     se = fit.standard_errors(gradient)
     lower, upper = interval(estimate, se, "log-log")
@@ -82,12 +84,12 @@ _NO_START = (
 )
 
 
-def _require_start(fit: Fit) -> None:
+def _require_start(fit: FittedModel) -> None:
     if fit.design.time.edges[0] > 0:
         raise NoEstimate(_NO_START)
 
 
-def _repeated(design: Design, patient: Patient, times: int) -> Floats:
+def _repeated(design: ModelMatrix, patient: Patient, times: int) -> Floats:
     values = {
         name: np.full(times, patient.get(name, covariate.reference), dtype=float)
         for name, covariate in design.covariates.items()
@@ -96,7 +98,11 @@ def _repeated(design: Design, patient: Patient, times: int) -> Floats:
 
 
 def _integrals(
-    fit: Fit, columns: Floats, effects: Floats | float, span: tuple[Floats, Floats], nodes: int
+    fit: FittedModel,
+    columns: Floats,
+    effects: Floats | float,
+    span: tuple[Floats, Floats],
+    nodes: int,
 ) -> Floats:
     """For each row, the integral of the hazard times each function of time."""
     design = fit.design

@@ -8,7 +8,7 @@ import pandas as pd
 
 from netsurv_core.analyses.models.bases import time_basis, time_edges
 from netsurv_core.analyses.models.covariates import Covariate, column_values, describe
-from netsurv_core.analyses.models.design import Design, build_design
+from netsurv_core.analyses.models.design import ModelMatrix, build_design
 from netsurv_core.analyses.models.specification import Effect, ModelSpec, Setting
 from netsurv_core.base.errors import NetsurvError, NoEstimate
 from netsurv_core.base.labels import as_levels
@@ -51,7 +51,7 @@ class Records:
 class Problem:
     setting: Setting
     spec: ModelSpec
-    design: Design
+    design: ModelMatrix
     records: Records
     columns: Floats
     values: Mapping[str, Floats]  # each covariate's, by position in the group's cohort

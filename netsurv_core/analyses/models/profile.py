@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from netsurv_core.analyses.models.covariates import Covariate, describe
-from netsurv_core.analyses.models.fitting import Fit
+from netsurv_core.analyses.models.fitting import FittedModel
 from netsurv_core.analyses.models.prediction import Patient, cumulative_hazard, with_intervals
 from netsurv_core.analyses.models.problem import Problem
 from netsurv_core.base.errors import NoEstimate
@@ -31,7 +31,7 @@ def profile_fields(group: Group, problem: Problem) -> dict[str, Covariate]:
 
 
 def crude_probabilities(
-    group: Group, analysis: Analysis, fit: Fit, patient: Patient, years: Floats
+    group: Group, analysis: Analysis, fit: FittedModel, patient: Patient, years: Floats
 ) -> pd.DataFrame:
     """Of being alive, dead of the cancer and dead of other causes. `years` is a fine grid from 0.
 

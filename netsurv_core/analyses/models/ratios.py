@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from netsurv_core.analyses.models.covariates import Covariate
-from netsurv_core.analyses.models.design import Design
-from netsurv_core.analyses.models.fitting import Fit
+from netsurv_core.analyses.models.design import ModelMatrix
+from netsurv_core.analyses.models.fitting import FittedModel
 from netsurv_core.analyses.models.random_effect import ClusterLikelihood
 from netsurv_core.base.units import Z_95, Floats
 from netsurv_core.base.wording import counted
@@ -30,19 +30,19 @@ class Contrast:
     years: float | None = None  # None where the ratio is the same at all times
 
 
-def quoted_years(design: Design, horizon: float) -> list[float]:
+def quoted_years(design: ModelMatrix, horizon: float) -> list[float]:
     """Up to three round times within follow-up."""
     start, end = design.time.edges[0], last_year(design, horizon)
     inside = [years for years in _QUOTED_YEARS if start < years <= end]
     return inside[:3] or [float(f"{(start + end) / 2:.3g}")]
 
 
-def last_year(design: Design, horizon: float) -> float:
+def last_year(design: ModelMatrix, horizon: float) -> float:
     start, end = design.time.edges[[0, -1]]
     return float(min(end, horizon) if horizon > start else end)
 
 
-def time_grid(design: Design, horizon: float, points: int = _POINTS) -> Floats:
+def time_grid(design: ModelMatrix, horizon: float, points: int = _POINTS) -> Floats:
     """Closer together early on, where hazards change fastest, and on both sides of each knot."""
     start, end = design.time.edges[0], last_year(design, horizon)
     knots = design.time.knots[design.time.knots < end - 1e-6]
@@ -51,7 +51,7 @@ def time_grid(design: Design, horizon: float, points: int = _POINTS) -> Floats:
     return np.unique([*spaced[:-1], end, *knots, *(knots + 1e-6), *round_years])
 
 
-def comparisons(design: Design, name: str) -> list[Contrast]:
+def comparisons(design: ModelMatrix, name: str) -> list[Contrast]:
     """A covariate's ratios: each level or step, for each value of what it interacts with."""
     covariate = design.covariates[name]
     return [
@@ -61,7 +61,7 @@ def comparisons(design: Design, name: str) -> list[Contrast]:
     ]
 
 
-def forest_contrasts(design: Design, horizon: float) -> list[Contrast]:
+def forest_contrasts(design: ModelMatrix, horizon: float) -> list[Contrast]:
     found = []
     for name in design.terms:
         for one in comparisons(design, name):
@@ -72,7 +72,7 @@ def forest_contrasts(design: Design, horizon: float) -> list[Contrast]:
     return found
 
 
-def contrast_rows(design: Design, contrasts: Sequence[Contrast]) -> Floats:
+def contrast_rows(design: ModelMatrix, contrasts: Sequence[Contrast]) -> Floats:
     """Rows that give the log hazard ratios, when multiplied by the parameters."""
 
     def columns(own: Sequence[float]) -> Floats:
@@ -92,11 +92,11 @@ def contrast_rows(design: Design, contrasts: Sequence[Contrast]) -> Floats:
     return design.at(columns(patients) - columns(references), years)
 
 
-def over_time(design: Design, contrast: Contrast, horizon: float) -> list[Contrast]:
+def over_time(design: ModelMatrix, contrast: Contrast, horizon: float) -> list[Contrast]:
     return [replace(contrast, years=float(years)) for years in time_grid(design, horizon)]
 
 
-def over_values(design: Design, name: str, years: float) -> list[Contrast]:
+def over_values(design: ModelMatrix, name: str, years: float) -> list[Contrast]:
     """A continuous covariate against its reference, across its central values."""
     covariate = design.covariates[name]
     ends = [*covariate.central, covariate.reference]
@@ -106,7 +106,7 @@ def over_values(design: Design, name: str, years: float) -> list[Contrast]:
     return [Contrast(name, label, value, covariate.reference, {}, when) for value in values]
 
 
-def hazard_ratios(fit: Fit, contrasts: Sequence[Contrast]) -> pd.DataFrame:
+def hazard_ratios(fit: FittedModel, contrasts: Sequence[Contrast]) -> pd.DataFrame:
     rows = contrast_rows(fit.design, contrasts)
     table = pd.DataFrame(
         {
@@ -125,7 +125,7 @@ def exponentiated(logs: Floats, errors: Floats) -> dict[str, Floats]:
         return {"estimate": np.exp(logs), "lower": lower, "upper": upper}
 
 
-def cluster_ratios(fit: Fit) -> pd.DataFrame:
+def cluster_ratios(fit: FittedModel) -> pd.DataFrame:
     """Each cluster against the median one, shrunk towards it, from the lowest to the highest."""
     problem = fit.problem
     table = pd.DataFrame(
@@ -138,7 +138,7 @@ def cluster_ratios(fit: Fit) -> pd.DataFrame:
     return table.assign(**exponentiated(*cluster_effects(fit))).sort_values("estimate")
 
 
-def cluster_effects(fit: Fit) -> tuple[Floats, Floats]:
+def cluster_effects(fit: FittedModel) -> tuple[Floats, Floats]:
     """The mean and the standard deviation of each cluster's log hazard ratio."""
     if fit.log_sd is None or fit.log_sd == -np.inf:
         zeros = np.zeros(max(len(fit.problem.clusters), 1))
@@ -164,7 +164,7 @@ def _landmarks(covariate: Covariate) -> Sequence[float]:
     return spread if covariate.is_continuous and len(spread) > 1 else covariate.limits
 
 
-def _contexts(design: Design, name: str) -> Iterator[tuple[str, dict[str, float]]]:
+def _contexts(design: ModelMatrix, name: str) -> Iterator[tuple[str, dict[str, float]]]:
     """Each value of each interacting covariate, with any others at their reference."""
     pairs = [effect.columns for effect in design.effects if effect.kind == "interaction"]
     partners = [design.covariates[pair[pair[0] == name]] for pair in pairs if name in pair]

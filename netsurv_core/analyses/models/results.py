@@ -7,7 +7,7 @@ from typing import Any, get_args
 import numpy as np
 import pandas as pd
 
-from netsurv_core.analyses.models.fitting import Fit, fit_model
+from netsurv_core.analyses.models.fitting import FittedModel, fit_model
 from netsurv_core.analyses.models.ratios import last_year
 from netsurv_core.analyses.models.specification import ModelSpec, Setting
 from netsurv_core.base.errors import NetsurvError
@@ -24,11 +24,11 @@ from netsurv_core.exhibits.models.wording import cautions, coefficient_notes, no
 class Fits:
     """Each setting that the cohort allows has either a fit or the reason why not."""
 
-    fitted: Mapping[Setting, Fit]
+    fitted: Mapping[Setting, FittedModel]
     failed: Mapping[Setting, str]
 
     @property
-    def first(self) -> Fit:
+    def first(self) -> FittedModel:
         return next(iter(self.fitted.values()))
 
     def horizon(self, analysis: Analysis) -> float:
@@ -56,7 +56,7 @@ def fit_both(group: Group, analysis: Analysis, spec: ModelSpec) -> Fits:
     return Fits(fitted, failed)
 
 
-def coefficients(fit: Fit) -> pd.DataFrame:
+def coefficients(fit: FittedModel) -> pd.DataFrame:
     """`term`, `estimate` and `se`, on the log scale and in the covariates' own units."""
     names, unscaling = fit.design.unscaling()
     rows = list(zip(names, unscaling @ fit.parameters, fit.standard_errors(unscaling), strict=True))

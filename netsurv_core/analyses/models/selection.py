@@ -16,7 +16,7 @@ import numpy as np
 from pydantic import Field
 
 from netsurv_core.analyses.models.diagnosis import check_levels, explain
-from netsurv_core.analyses.models.fitting import Fit, accept, solve
+from netsurv_core.analyses.models.fitting import FittedModel, accept, solve
 from netsurv_core.analyses.models.optimiser import THOROUGH, Climb, Patience
 from netsurv_core.analyses.models.problem import Problem, prepare
 from netsurv_core.analyses.models.specification import Effect, ModelSpec, Setting
@@ -67,7 +67,7 @@ class Step:
 @dataclass(frozen=True, eq=False)
 class Selection:
     steps: tuple[Step, ...]
-    fit: Fit  # not to be shown as a result if it is steadied
+    fit: FittedModel  # not to be shown as a result if it is steadied
     steadied: bool  # whether the final fit needed the prior too
 
 
@@ -165,7 +165,7 @@ def _compare(
     raise explain(latest.problem, latest.climb)
 
 
-def _finish(model: _Model) -> tuple[Fit, bool]:
+def _finish(model: _Model) -> tuple[FittedModel, bool]:
     final = model.under(False, THOROUGH)
     if not final.converged:
         final = model.under(True, THOROUGH)

@@ -13,12 +13,12 @@ from netsurv_core.data.analysis import Analysis
 from netsurv_core.data.bundled import bundled_table
 from netsurv_core.engine.group import Group
 from netsurv_core.exhibits.registry import phrases
-from netsurv_core.simulation.design import Design
+from netsurv_core.simulation.design import SimulationDesign
 from netsurv_core.simulation.examples import EXAMPLE_TABLE
 from netsurv_core.simulation.simulate import simulate
 
 OUTCOME = "outcome"
-IMPROVING_REGISTRY = Design(
+IMPROVING_REGISTRY = SimulationDesign(
     site="breast",
     patients=60_000,
     first_year=1975,

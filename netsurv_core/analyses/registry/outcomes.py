@@ -13,7 +13,7 @@ from netsurv_core.engine.methods import curve
 from netsurv_core.estimators.crude import years_lost
 from netsurv_core.estimators.curve import Curve
 from netsurv_core.exhibits.registry import phrases
-from netsurv_core.exhibits.sentences import doubt_unless
+from netsurv_core.exhibits.sentences import reliability_warning
 
 SETTINGS = {"relative": "The life table", "cause-specific": "The recorded cause"}
 _SUFFIXES = {"relative": "relative", "cause-specific": "by-cause"}
@@ -75,7 +75,7 @@ def sentence(found: Outcomes, years: float, analysis: Analysis) -> str:
     return (
         f"Of 100 patients {who}, within "
         f"{counted(years, 'year')} of diagnosis {people[0]} die of the cancer, {people[1]} die of "
-        f"other causes, and {people[2]} are still alive." + doubt_unless(at["reliable"])
+        f"other causes, and {people[2]} are still alive." + reliability_warning(at["reliable"])
     )
 
 

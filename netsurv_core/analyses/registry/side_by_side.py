@@ -13,7 +13,7 @@ from netsurv_core.engine.methods import METHODS, curve, fresh_curve
 from netsurv_core.estimators.curve import Curve
 from netsurv_core.estimators.standardise import age_groups
 from netsurv_core.exhibits.registry import phrases
-from netsurv_core.exhibits.sentences import doubt_unless
+from netsurv_core.exhibits.sentences import reliability_warning
 
 WHEN_RIGHT = {
     "pohar-perme": "Net survival, free of background mortality. Use it to compare populations or "
@@ -70,7 +70,7 @@ def sentence(curves: dict[str, Curve], analysis: Analysis) -> str:
     ederer2, ederer1, hakulinen = (
         percent(float(curves[name].value(years))) for name in ("ederer2", "ederer1", "hakulinen")
     )
-    doubt = doubt_unless(at["reliable"])
+    doubt = reliability_warning(at["reliable"])
     if at["reliable"] and years < analysis.horizon:
         doubt = f" Pohar-Perme has no reliable estimate at {counted(analysis.horizon, 'year')}."
     return (

@@ -17,7 +17,7 @@ from netsurv_core.base.wording import signed
 from netsurv_core.data.analysis import Analysis
 from netsurv_core.engine.gap import gap, gap_with_interval
 from netsurv_core.engine.group import Group
-from netsurv_core.exhibits.sentences import at_years, chance_verdict, doubt_unless
+from netsurv_core.exhibits.sentences import at_years, chance_verdict, reliability_warning
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +69,7 @@ def point_sentence(group: Group, analysis: Analysis) -> str:
     sentence = (
         f"{at_years(years)}, {where}, the gap is {signed(100 * found['gap'])} points{verdict}."
     )
-    return sentence + doubt_unless(trusted)
+    return sentence + reliability_warning(trusted)
 
 
 def review_note(group: Group, analysis: Analysis, found: Landscape) -> str:

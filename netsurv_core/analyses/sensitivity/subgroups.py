@@ -18,7 +18,7 @@ from netsurv_core.engine.gap import gap_with_interval
 from netsurv_core.engine.group import Group
 from netsurv_core.engine.grouping import EVERYONE, MISSING, partition, variable, variable_names
 from netsurv_core.estimators.heterogeneity import heterogeneity_p
-from netsurv_core.exhibits.sentences import at_years, doubt_unless
+from netsurv_core.exhibits.sentences import at_years, reliability_warning
 
 MAX_LEVELS = 40
 _USUAL = re.compile(r"^(age_group|period|sex)$|stage", re.IGNORECASE)
@@ -72,7 +72,7 @@ def subgroups_sentence(table: pd.DataFrame) -> str:
     opening = (
         f"{at_years(everyone['years'])} the gap is {signed(100 * everyone['gap'])} points overall."
     )
-    opening += doubt_unless(everyone["reliable"])
+    opening += reliability_warning(everyone["reliable"])
     trusted = parts[parts["reliable"]]
     if parts.empty:
         return opening

@@ -14,7 +14,7 @@ from netsurv_core.data.analysis import Analysis
 from netsurv_core.engine.gap import gap_with_interval
 from netsurv_core.engine.group import Group
 from netsurv_core.engine.methods import curve, fresh_curve
-from netsurv_core.exhibits.sentences import at_years, dagger_unless, doubt_unless
+from netsurv_core.exhibits.sentences import at_years, reliability_mark, reliability_warning
 
 HEADINGS: dict[Slider, str] = {"reallocate": "Reallocation", "inflate": "Inflation"}
 _LARGE_COHORT = 20_000  # every horizon costs a search, so a larger cohort gets half as many
@@ -80,17 +80,20 @@ def tipping_sentence(course: pd.DataFrame) -> str:
         verdict = "stays open, wherever either slider alone is set."
     chance = " It could also be chance." if last["gap_lower"] <= 0 <= last["gap_upper"] else ""
     trusted = last["reallocate_reliable"] and last["inflate_reliable"]
-    return f"{opening} {verdict}{chance}" + doubt_unless(trusted)
+    return f"{opening} {verdict}{chance}" + reliability_warning(trusted)
 
 
 def tipping_text_table(course: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for row in course.to_dict("records"):
         gap = points_with_interval(row["gap"], row["gap_lower"], row["gap_upper"])
-        cells = {"Years": f"{row['years']:g}", "Gap, points": gap + dagger_unless(row["reliable"])}
+        cells = {
+            "Years": f"{row['years']:g}",
+            "Gap, points": gap + reliability_mark(row["reliable"]),
+        }
         for slider, heading in HEADINGS.items():
             text = _with_limits(slider, *(row[slider + end] for end in ("", "_lower", "_upper")))
-            cells[f"{heading}, %"] = text + dagger_unless(row[f"{slider}_reliable"])
+            cells[f"{heading}, %"] = text + reliability_mark(row[f"{slider}_reliable"])
         if course["review_reallocate"].notna().any():
             cells["The review implies, %"] = signed(row["review_reallocate"])
         rows.append(cells)

@@ -8,13 +8,13 @@ from netsurv_core.data.life_table import LifeTable
 from netsurv_core.engine.group import Group
 from netsurv_core.engine.methods import fresh_curve
 from netsurv_core.estimators.curve import Curve
-from netsurv_core.simulation.design import Design
+from netsurv_core.simulation.design import SimulationDesign
 from netsurv_core.simulation.examples import EXAMPLE_TABLE
 from netsurv_core.simulation.simulate import Simulation, simulate
 
 # Without a region effect, every cohort is a sample of one population. The cancer goes on killing
 # late, when other causes have thinned out the old, which is when the estimators part ways.
-WOMEN = Design(
+WOMEN = SimulationDesign(
     mean_age=66,
     age_sd=14,
     min_age=25,
@@ -32,7 +32,7 @@ def life_table() -> LifeTable:
     return bundled_table(EXAMPLE_TABLE)
 
 
-def draw(design: Design, seed: int) -> Simulation:
+def draw(design: SimulationDesign, seed: int) -> Simulation:
     return simulate(design, life_table(), seed)
 
 
@@ -42,6 +42,6 @@ def estimate(simulation: Simulation, methods: Sequence[str]) -> dict[str, Curve]
     return {method: fresh_curve(group, method, Analysis()) for method in methods}
 
 
-def all_aged(age: float, patients: int) -> Design:
+def all_aged(age: float, patients: int) -> SimulationDesign:
     """The same cancer, equally deadly at any age, in women who are all diagnosed at one age."""
     return WOMEN.but(patients=patients, mean_age=age, age_sd=0, max_age=age + 1)

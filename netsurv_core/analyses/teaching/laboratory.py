@@ -16,7 +16,7 @@ from netsurv_core.base.settings import Settings
 from netsurv_core.base.units import Z_95, Floats
 from netsurv_core.data.cohort import Cohort
 from netsurv_core.data.life_table import LifeTable
-from netsurv_core.simulation.design import Design
+from netsurv_core.simulation.design import SimulationDesign
 
 ESTIMATORS = ("cause-specific", "pohar-perme", "cause-specific-km", "ederer2")
 MAX_COHORTS = 200
@@ -31,12 +31,12 @@ _BENCH = ThreadPoolExecutor(1, thread_name_prefix="laboratory")
 class LaboratoryCohort(Settings):
     """Enough to draw the same cohort again."""
 
-    design: Design
+    design: SimulationDesign
     seed: int = Field(ge=0)
 
     @field_validator("design")
     @classmethod
-    def _check_size(cls, design: Design) -> Design:
+    def _check_size(cls, design: SimulationDesign) -> SimulationDesign:
         """A saved analysis may ask for no more than the page can."""
         if design.patients > MAX_PATIENTS:
             raise NetsurvError(f"A laboratory cohort has at most {MAX_PATIENTS:,} patients.")
@@ -142,12 +142,12 @@ def run(experiment: Experiment, progress: Progress = silent) -> Results:
 
 
 @lru_cache(_TRIALS_KEPT)
-def _queued(design: Design, seed: int, years: int) -> Future[tuple[float, Floats]]:
+def _queued(design: SimulationDesign, seed: int, years: int) -> Future[tuple[float, Floats]]:
     """Keeping the future lets a class that runs one experiment together share the work."""
     return _BENCH.submit(_trial, design, seed, years)
 
 
-def _trial(design: Design, seed: int, years: int) -> tuple[float, Floats]:
+def _trial(design: SimulationDesign, seed: int, years: int) -> tuple[float, Floats]:
     """The truth, and by estimator the estimate and its limits."""
     simulation = draw(design, seed)
     points = [found.points(years) for found in estimate(simulation, ESTIMATORS).values()]

@@ -22,7 +22,7 @@ def report_command(
     cohort: Annotated[str | None, typer.Option(metavar="FILE", help=_COHORT)] = None,
 ) -> None:
     """Write the report of a saved analysis, with the numbers that the Report page gives."""
-    from netsurv_core.report.content import Material
+    from netsurv_core.report.content import ReportInputs
     from netsurv_core.report.document import make_document, workbook
     from netsurv_core.report.html_pages import report_html
     from netsurv_core.saved.saving import open_analysis, save
@@ -41,7 +41,9 @@ def report_command(
         )
     # Saved afresh, as on the page: it is these patients who must not be named.
     now = save(patients, then.cohort, table, then.life_table.bundled, then.analysis, then.pages)
-    document = make_document(Material(now, patients, table, reading), opened.differences(patients))
+    document = make_document(
+        ReportInputs(now, patients, table, reading), opened.differences(patients)
+    )
     content = workbook(document) if suffix == ".xlsx" else report_html(document)
     write_file(output, content, [analysis, *filter(None, [cohort])])
     report(f"Warning: {warning}" for warning in document.warnings)

@@ -19,7 +19,7 @@ from netsurv_core.base.wording import (
 )
 from netsurv_core.data.analysis import Analysis
 from netsurv_core.data.cause_definition import Definition
-from netsurv_core.exhibits.sentences import chance_verdict, doubt_unless, net_survival, when
+from netsurv_core.exhibits.sentences import chance_verdict, net_survival, reliability_warning, when
 
 _NO_ODDS = {
     odds.NONE_DISAGREE: "no death in the group is discordant, so its odds are zero",
@@ -167,7 +167,8 @@ def coding_sentence(result: ByCoding) -> str:
     return (
         f"{_opening(result.years, result.analysis)} is {percent(last['official'])} by the official "
         f"cause and {percent(last['reviewed'])} by the reviewed one: a difference of "
-        f"{signed(100 * last['difference'])} points{verdict}.{doubt_unless(last['reliable'])}"
+        f"{signed(100 * last['difference'])} points{verdict}."
+        f"{reliability_warning(last['reliable'])}"
     )
 
 
@@ -192,7 +193,7 @@ def definition_sentence(result: ByDefinition) -> str:
         if low != high
         else f"is {low} {'under every definition' if len(defined) > 1 else 'by cause of death'}"
     )
-    doubt = doubt_unless(defined["reliable"].all() and relative["reliable"])
+    doubt = reliability_warning(defined["reliable"].all() and relative["reliable"])
     return f"{opening} {span}, against {percent(relative['estimate'])} by the life table.{doubt}"
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from netsurv_core.analyses.comparison.curves import CAUSE_SPECIFIC, RELATIVE, Reading
+from netsurv_core.analyses.comparison.curves import CAUSE_SPECIFIC, RELATIVE, ComparisonPoints
 from netsurv_core.base.units import Floats
 from netsurv_core.exhibits import style
 from netsurv_core.exhibits.style import Look, Trace
@@ -25,7 +25,7 @@ _SINGLE = {"title": 0, "survival": 315, "at risk": 50, "gap": 105, "space": 0}
 _SEVERAL = {"title": 24, "survival": 215, "at risk": 46, "gap": 80, "space": 40}
 
 
-def compare_figure(readings: Sequence[Reading]) -> go.Figure:
+def compare_figure(readings: Sequence[ComparisonPoints]) -> go.Figure:
     """The axes depend on the baseline alone, so they stand still while a slider moves."""
     readings = readings[:MAX_PANELS]
     columns = len(readings) if len(readings) <= 4 else 3 if len(readings) in (5, 6, 9) else 4
@@ -66,7 +66,7 @@ def compare_figure(readings: Sequence[Reading]) -> go.Figure:
     )
 
 
-def axis_ranges(readings: Sequence[Reading]) -> tuple[float, float]:
+def axis_ranges(readings: Sequence[ComparisonPoints]) -> tuple[float, float]:
     """The top of the survival axis, and the half-height of the gap's."""
     top, widest = 1.0, 0.0
     for reading in readings:
@@ -86,7 +86,12 @@ class _Panel:
     """One group's three strips, which share a time axis."""
 
     def __init__(
-        self, index: int, reading: Reading, layout: dict[str, Any], leftmost: bool, narrow: bool
+        self,
+        index: int,
+        reading: ComparisonPoints,
+        layout: dict[str, Any],
+        leftmost: bool,
+        narrow: bool,
     ) -> None:
         self.reading, self.layout = reading, layout
         self.first, self.leftmost, self.narrow = index == 0, leftmost, narrow

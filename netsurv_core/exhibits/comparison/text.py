@@ -10,7 +10,7 @@ from netsurv_core.analyses.comparison.curves import (
     HEADINGS,
     RELATIVE,
     Comparison,
-    Reading,
+    ComparisonPoints,
     table_years,
 )
 from netsurv_core.base.wording import (
@@ -28,14 +28,14 @@ from netsurv_core.engine.methods import curve
 from netsurv_core.estimators.curve import MIN_EFFECTIVE_AT_RISK
 from netsurv_core.exhibits.sentences import (
     chance_verdict,
-    dagger_unless,
-    doubt_unless,
     net_survival,
+    reliability_mark,
+    reliability_warning,
     when,
 )
 
 
-def summary_table(readings: Sequence[Reading]) -> pd.DataFrame:
+def summary_table(readings: Sequence[ComparisonPoints]) -> pd.DataFrame:
     """Finished text at the usual horizons; a dagger marks an unreliable estimate."""
     rows = []
     for reading in readings:
@@ -53,7 +53,7 @@ def summary_table(readings: Sequence[Reading]) -> pd.DataFrame:
                     *(points[key][at] for key in ("estimate", "lower", "upper"))
                 )
                 missing = np.isnan(points["estimate"][at])
-                row[HEADINGS[name]] = text + dagger_unless(points["reliable"][at] or missing)
+                row[HEADINGS[name]] = text + reliability_mark(points["reliable"][at] or missing)
             if reading.gaps:
                 limits = (reading.gaps[key][at] for key in ("gap", "gap_lower", "gap_upper"))
                 row["Gap, points"] = points_with_interval(*limits)
@@ -61,7 +61,7 @@ def summary_table(readings: Sequence[Reading]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def sentence(readings: Sequence[Reading]) -> str:
+def sentence(readings: Sequence[ComparisonPoints]) -> str:
     """What the figure says, in plain words."""
     analysis = readings[0].comparison.analysis
     if len(readings) > 1 and analysis.horizon > analysis.conditional:
@@ -72,7 +72,7 @@ def sentence(readings: Sequence[Reading]) -> str:
         return why_no_estimate(list(reading.comparison.settings.values()), analysis)
     at = reading.row(years)
     opening = f"{when(years, analysis)} {net_survival(analysis)}"
-    relative, doubt = reading.points[RELATIVE], doubt_unless(_reliable(reading, at))
+    relative, doubt = reading.points[RELATIVE], reliability_warning(_reliable(reading, at))
     if reading.gaps is None:
         value = percent_with_interval(
             *(relative[key][at] for key in ("estimate", "lower", "upper"))
@@ -89,7 +89,7 @@ def sentence(readings: Sequence[Reading]) -> str:
     )
 
 
-def _sentence_for_groups(readings: Sequence[Reading]) -> str:
+def _sentence_for_groups(readings: Sequence[ComparisonPoints]) -> str:
     analysis = readings[0].comparison.analysis
     values = {}
     for reading in readings:
@@ -111,7 +111,7 @@ def _sentence_for_groups(readings: Sequence[Reading]) -> str:
     return f"{opening} {subject} runs from {texts[0]} ({ends[0]}) to {texts[1]} ({ends[1]}){rest}."
 
 
-def _reliable(reading: Reading, at: int) -> bool:
+def _reliable(reading: ComparisonPoints, at: int) -> bool:
     return all(reading.points[name]["reliable"][at] for name in reading.comparison.baselines)
 
 

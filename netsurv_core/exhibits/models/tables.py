@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from netsurv_core.analyses.models.fitting import Fit
+from netsurv_core.analyses.models.fitting import FittedModel
 from netsurv_core.analyses.models.opinions import FLEXIBLE, Opinion
 from netsurv_core.analyses.models.selection import PRIOR_SD, Removal, Selection
 from netsurv_core.analyses.models.specification import Effect
@@ -22,7 +22,7 @@ STEADYING = (
 )
 
 
-def fit_table(fits: Sequence[Fit]) -> pd.DataFrame:
+def fit_table(fits: Sequence[FittedModel]) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "Setting": fit.problem.setting.capitalize(),

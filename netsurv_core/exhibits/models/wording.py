@@ -8,7 +8,7 @@ import pandas as pd
 
 from netsurv_core.analyses.models.check import Check
 from netsurv_core.analyses.models.covariates import looks_like_codes
-from netsurv_core.analyses.models.fitting import Fit
+from netsurv_core.analyses.models.fitting import FittedModel
 from netsurv_core.analyses.models.problem import Problem
 from netsurv_core.base.units import Z_95
 from netsurv_core.base.wording import NO_VALUE, counted, percent, percent_with_interval
@@ -62,7 +62,7 @@ def dropped_note(problem: Problem) -> str:
     return f"Dropped for missing covariates: {counted(problem.dropped, 'patient')} ({each})."
 
 
-def notes_on(fit: Fit) -> list[str]:
+def notes_on(fit: FittedModel) -> list[str]:
     problem, edges = fit.problem, fit.design.time.edges
     knots = [f"{knot:.3g}" for knot in edges[1:-1]]
     where = (
@@ -76,7 +76,7 @@ def notes_on(fit: Fit) -> list[str]:
     ]
 
 
-def coefficient_notes(fit: Fit) -> list[str]:
+def coefficient_notes(fit: FittedModel) -> list[str]:
     """What a reader of the bare coefficients needs to know."""
     records, said = fit.problem.records, []
     said.append(
@@ -99,7 +99,7 @@ def coefficient_notes(fit: Fit) -> list[str]:
     return said
 
 
-def cautions(fit: Fit) -> list[str]:
+def cautions(fit: FittedModel) -> list[str]:
     problem, said = fit.problem, []
     informative, kind = _informative_deaths(fit)
     if informative < MIN_DEATHS_A_PARAMETER * fit.parameter_count:
@@ -134,7 +134,7 @@ def cautions(fit: Fit) -> list[str]:
     return said
 
 
-def _informative_deaths(fit: Fit) -> tuple[float, str]:
+def _informative_deaths(fit: FittedModel) -> tuple[float, str]:
     """In the relative setting, the deaths that the population explains say nothing of the model."""
     problem, records = fit.problem, fit.problem.records
     if problem.setting != "relative":
@@ -184,8 +184,8 @@ def baseline_sentence(tables: Sequence[pd.DataFrame]) -> str:
     )
 
 
-def cluster_sentence(fits: Sequence[Fit]) -> str:
-    def spread(fit: Fit) -> str:
+def cluster_sentence(fits: Sequence[FittedModel]) -> str:
+    def spread(fit: FittedModel) -> str:
         if fit.log_sd is None or fit.log_sd == -np.inf:
             return "zero"
         with np.errstate(over="ignore"):

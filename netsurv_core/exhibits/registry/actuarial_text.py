@@ -5,7 +5,7 @@ import pandas as pd
 
 from netsurv_core.base.wording import NO_VALUE, percent, percent_with_interval
 from netsurv_core.estimators.curve import interval
-from netsurv_core.exhibits.sentences import dagger_unless
+from netsurv_core.exhibits.sentences import reliability_mark
 
 _DASH = "\N{NON-BREAKING HYPHEN}"
 # To speak of cure, the data must rule out a relative survival below this for each year.
@@ -29,7 +29,8 @@ def printed_table(table: pd.DataFrame) -> pd.DataFrame:
     spans = zip(table["start"], table["end"], table["reliable"], table["observed"], strict=True)
     printed = {
         "Years": [
-            f"{_years(start)}{_DASH}{_years(end)}" + dagger_unless(reliable or np.isnan(observed))
+            f"{_years(start)}{_DASH}{_years(end)}"
+            + reliability_mark(reliable or np.isnan(observed))
             for start, end, reliable, observed in spans
         ]
     }

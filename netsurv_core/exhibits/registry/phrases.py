@@ -9,7 +9,7 @@ from netsurv_core.base.units import day_at
 from netsurv_core.base.wording import counted, percent_with_interval, signed
 from netsurv_core.data.analysis import Analysis
 from netsurv_core.estimators.curve import Curve
-from netsurv_core.exhibits.sentences import dagger_unless
+from netsurv_core.exhibits.sentences import reliability_mark
 
 _MEASURES = {"pohar-perme": "net survival", "cause-specific": "cause-specific survival"}
 _STANDARDS = {"internal": "the cohort's own ages", "own": "your own weights"}
@@ -23,7 +23,7 @@ def quoted(at: Point) -> str:
 
 def cell(at: Point) -> str:
     """An estimate and its interval, with a dagger if it is unreliable."""
-    return quoted(at) + dagger_unless(at["reliable"] or np.isnan(at["estimate"]))
+    return quoted(at) + reliability_mark(at["reliable"] or np.isnan(at["estimate"]))
 
 
 def measure(method: str, years: float, analysis: Analysis) -> str:

@@ -7,7 +7,7 @@ from netsurv_core.analyses.sensitivity.choices import SensitivityChoices, Smokin
 from netsurv_core.analyses.sensitivity.corrections import Corrections, possible_sexes, smoking_ratio
 from netsurv_core.base.wording import joined, percent, signed
 from netsurv_core.data.cohort import Cohort
-from netsurv_core.exhibits.sentences import at_years, doubt_unless
+from netsurv_core.exhibits.sentences import at_years, reliability_warning
 
 
 def corrections_sentence(found: Corrections) -> str:
@@ -22,7 +22,7 @@ def corrections_sentence(found: Corrections) -> str:
     if with_gap:
         subject = f"the gap of {signed(100 * (found.cause_specific - found.relative))} points"
     listed = joined(results)
-    doubt = doubt_unless(all(one.reliable for one in found.estimates))
+    doubt = reliability_warning(all(one.reliable for one in found.estimates))
     return (
         f"{at_years(found.years)}, corrected with these values, {subject} becomes {listed}.{doubt}"
     )

@@ -7,7 +7,7 @@ import pandas as pd
 
 from netsurv_core.analyses.sensitivity.geneva import BASELINE, Geneva, Scenario
 from netsurv_core.base.wording import points_with_interval, signed
-from netsurv_core.exhibits.sentences import at_years, dagger_unless, doubt_unless
+from netsurv_core.exhibits.sentences import at_years, reliability_mark, reliability_warning
 
 _NOTABLE_GAP = 0.02
 
@@ -39,7 +39,7 @@ def geneva_sentence(geneva: Geneva) -> str:
             f"Scenario {best.name} ({assumption(geneva, best)}) comes nearest to closing it, "
             f"and leaves {signed(100 * best.gap[-1])}{_wider_earlier(geneva, best)}."
         )
-    return f"{opening} {verdict}" + doubt_unless(baseline.reliable[-1])
+    return f"{opening} {verdict}" + reliability_warning(baseline.reliable[-1])
 
 
 def deaths_table(geneva: Geneva) -> pd.DataFrame:
@@ -57,7 +57,7 @@ def deaths_table(geneva: Geneva) -> pd.DataFrame:
                 # What is left of the total, so that two halves are not both rounded up.
                 "Other deaths": f"{round(cancer + other) - round(cancer):,}",
                 "Life table expects": f"{expected:,.0f}",
-                "Gap, points": gap + dagger_unless(one.reliable[-1]),
+                "Gap, points": gap + reliability_mark(one.reliable[-1]),
             }
         )
     return pd.DataFrame(rows)

@@ -18,20 +18,20 @@ from netsurv_core.base.units import DAYS_PER_YEAR
 from netsurv_core.base.wording import percent
 from netsurv_core.data.matching import match
 from netsurv_core.estimators.lexis import cumulative_hazard
-from netsurv_core.simulation.design import Design
+from netsurv_core.simulation.design import SimulationDesign
 
 YEARS = 10
 _PATIENTS = 1000
 
 
-def design_for(age: int, severity: float) -> Design:
+def design_for(age: int, severity: float) -> SimulationDesign:
     design = all_aged(age, _PATIENTS)
     return design.but(
         early_hazard=design.early_hazard * severity, late_hazard=design.late_hazard * severity
     )
 
 
-def expected_fates(design: Design) -> pd.DataFrame:
+def expected_fates(design: SimulationDesign) -> pd.DataFrame:
     """Worked out from each woman's true risks, so that no chance blurs the three measures."""
     simulation, times = draw(design, SEED), times_up_to(YEARS)
     population = match(simulation.cohort, life_table())
