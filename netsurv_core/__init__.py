@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from netsurv_core.data.cohort import Cohort
     from netsurv_core.data.life_table import LifeTable
     from netsurv_core.engine.estimates import estimate
+    from netsurv_core.exhibits.comparison.exhibit import compare
     from netsurv_core.reading.loading import read_cohort, read_life_table
     from netsurv_core.simulation.examples import example_cohort
 
@@ -30,6 +31,7 @@ __all__ = [
     "NetsurvError",
     "Split",
     "Standard",
+    "compare",
     "compare_groups",
     "concordance",
     "estimate",
@@ -42,6 +44,7 @@ __all__ = [
 
 # Loaded on first use, so that a worker process that needs one module does not pay for them all.
 _HOMES = {
+    "exhibits.comparison.exhibit": ("compare",),
     "data.analysis": ("Analysis", "Filter", "Split", "Standard"),
     "analyses.causes.concordance": ("concordance",),
     "data.cohort": ("Cohort",),

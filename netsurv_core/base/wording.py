@@ -30,6 +30,20 @@ def points_with_interval(difference: float, lower: float, upper: float) -> str:
     return signed(100 * difference) + limits
 
 
+def p_value(p: float, named: bool = True) -> str:
+    """Such as "p = 0.032" and "p < 0.001". Without the name, for a column: "0.032", "<0.001"."""
+    if not math.isfinite(p):
+        return NO_VALUE
+    if p < 0.001:
+        return "p < 0.001" if named else "<0.001"
+    number = f"{p:.{3 if p < 0.1 else 2}f}"
+    return f"p = {number}" if named else number
+
+
+def year_span(first: int, last: int) -> str:
+    return f"{first}-{last}" if last > first else str(first)
+
+
 def counted(number: float, noun: str, plural: str | None = None) -> str:
     """Such as "1 death" and "2,489 patients"."""
     written = f"{number:,.0f}" if float(number).is_integer() else f"{number:,g}"

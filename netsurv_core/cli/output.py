@@ -15,7 +15,8 @@ def report(notes: Iterable[str]) -> None:
     for note in notes:
         # A file's text must not drive the terminal.
         printable = "".join(letter if letter.isprintable() else " " for letter in note)
-        print(f"Note: {printable}", file=sys.stderr)
+        label = "" if note.startswith("Warning: ") else "Note: "
+        print(label + printable, file=sys.stderr)
 
 
 def print_table(table: pd.DataFrame) -> None:

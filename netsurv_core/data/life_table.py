@@ -35,6 +35,7 @@ class LifeTable:
     source: str = ""
     simulated: bool = False
     notes: tuple[str, ...] = ()  # what was assumed in reading or deriving it
+    caveats: tuple[str, ...] = ()  # what to say beside every result that uses it
 
     def __post_init__(self) -> None:
         shape = (*map(len, self.strata.values()), len(self.years), len(self.ages))

@@ -2,8 +2,11 @@
 
 import math
 
+import pandas as pd
+
 from netsurv_core.base.wording import counted, signed
 from netsurv_core.data.analysis import Analysis
+from netsurv_core.engine.gap import NO_INTERVAL
 from netsurv_core.estimators.curve import MIN_EFFECTIVE_AT_RISK
 
 DAGGER_NOTE = (
@@ -19,6 +22,12 @@ def reliability_mark(reliable: bool) -> str:
 def reliability_warning(reliable: bool) -> str:
     """The warning that follows a sentence."""
     return "" if reliable else " This rests on too few patients to be reliable."
+
+
+def why_no_interval(gaps: pd.DataFrame) -> list[str]:
+    """The note for a table in which a gap has no interval."""
+    lacking = "gap" in gaps and (gaps["gap"].notna() & gaps["gap_lower"].isna()).any()
+    return [NO_INTERVAL] if lacking else []
 
 
 def at_years(years: float) -> str:

@@ -1,6 +1,7 @@
 """One look for every figure: Okabe and Ito's colours, each backed by a line style."""
 
 import html
+import textwrap
 from dataclasses import dataclass
 from typing import Any
 
@@ -47,6 +48,12 @@ def literal(text: object) -> str:
     return html.escape(str(text), quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
 
 
+def wrapped(text: object, characters: int, lines: int = 3) -> str:
+    """A user's text as `literal` gives it, broken into lines that fit above a panel."""
+    pieces = textwrap.wrap(str(text), characters, max_lines=lines, placeholder=" …")
+    return "<br>".join(map(literal, pieces))
+
+
 def faded(colour: str, opacity: float) -> str:
     red, green, blue = (int(colour[start : start + 2], 16) for start in (1, 3, 5))
     return f"rgba({red},{green},{blue},{opacity})"
@@ -85,5 +92,6 @@ def figure(traces: list[Trace], height: int = 420, **layout: Any) -> go.Figure:
         "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
         "font": {"size": 13},
         "template": {},
+        "dragmode": False,  # so that a swipe over a figure scrolls the page
     }
     return go.Figure({"data": traces, "layout": {**defaults, **layout}}, _validate=False)

@@ -7,54 +7,9 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from netsurv_core.base.errors import NetsurvError
-from netsurv_core.data.analysis import Analysis, Split
-from netsurv_core.data.cohort import Cohort
-from netsurv_core.data.life_table import LifeTable
-from netsurv_core.engine.estimates import each_group
 from netsurv_core.engine.gap import NO_INTERVAL
-from netsurv_core.engine.group import Group
 from netsurv_core.exhibits.sentences import DAGGER_NOTE
-from netsurv_core.reading.cohorts import CohortReading
-from netsurv_core.saved.format import SavedAnalysis
-from netsurv_core.saved.privacy import Identifiers
-
-
-@dataclass(frozen=True)
-class ReportInputs:
-    """Settings come from `saved` alone, so the page and the command line cannot disagree."""
-
-    saved: SavedAnalysis
-    cohort: Cohort
-    table: LifeTable
-    reading: CohortReading | None  # None for a simulated cohort
-
-    @property
-    def identifiers(self) -> Identifiers:
-        return Identifiers(self.cohort, self.reading.options if self.reading else None)
-
-    @property
-    def analysis(self) -> Analysis:
-        """Without a split that would list patients."""
-        saved = self.saved.analysis
-        return saved.but(by=self.usable(saved.by)[0])
-
-    def usable(self, splits: Sequence[Split] | None) -> tuple[tuple[Split, ...], list[str]]:
-        """The splits that may be shown, and a sentence for each that may not."""
-        barred = [split for split in splits or () if self.identifiers.lists_patients(split)]
-        return (
-            tuple(split for split in splits or () if split not in barred),
-            [
-                f"The split by '{one.column}' is left out: it singles out patients."
-                for one in barred
-            ],
-        )
-
-    def groups(self) -> list[Group]:
-        analysis = self.analysis
-        return list(each_group(self.cohort, self.table, analysis.filters, analysis.by))
-
-    def everyone(self) -> Group:
-        return next(each_group(self.cohort, self.table, self.saved.analysis.filters, ()))
+from netsurv_core.report.inputs import ReportInputs as ReportInputs
 
 
 @dataclass(frozen=True, eq=False)

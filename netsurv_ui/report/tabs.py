@@ -12,8 +12,9 @@ from netsurv_core.base.exports import to_csv
 from netsurv_core.base.wording import counted
 from netsurv_core.engine.fractions import missing_review
 from netsurv_core.reading.life_tables import export_life_table
-from netsurv_core.report.document import Document, section_title, workbook
+from netsurv_core.report.document import Document, section_title
 from netsurv_core.report.html_pages import gallery_html, report_html
+from netsurv_core.report.workbook import workbook
 from netsurv_core.saved.file import write_analysis
 from netsurv_core.saved.report_choices import MAX_TITLE, Optional, ReportChoices
 from netsurv_core.saved.script import LABORATORY_FILE, TABLE_FILE, python_script

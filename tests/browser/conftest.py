@@ -27,10 +27,15 @@ def browser():
 
 @pytest.fixture
 def visit(browser, address):
-    """Open the app as a new visitor: `visit()` or `visit("data", scheme="dark")`."""
+    """Open the app as a new visitor: `visit()` or `visit("data", scheme="dark")`.
+
+    The cohort is the `breast` example. With `example=None` it is whichever the app opens on.
+    """
     visitors = []
 
-    def open_app(path="", **options):
+    def open_app(path="", example="breast", **options):
+        if example and "?" not in path:
+            path += f"?example={example}"
         visitors.append(Visitor(browser, address, path, **options))
         return visitors[-1]
 

@@ -8,8 +8,9 @@ import pytest
 from netsurv_core import estimate
 from netsurv_core.data.analysis import Analysis, Filter
 from netsurv_core.exhibits.sentences import DAGGER_NOTE
-from netsurv_core.report.document import make_document, workbook
+from netsurv_core.report.document import make_document
 from netsurv_core.report.html_pages import _for_print, report_html
+from netsurv_core.report.workbook import workbook
 from netsurv_core.saved.file import write_analysis
 from netsurv_core.saved.report_choices import ReportChoices
 from netsurv_core.simulation.examples import example_frame

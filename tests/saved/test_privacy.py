@@ -14,8 +14,9 @@ from netsurv_core.analyses.registry.choices import RegistryChoices
 from netsurv_core.analyses.sensitivity.choices import GenevaChoices, SensitivityChoices
 from netsurv_core.base.errors import NetsurvError
 from netsurv_core.data.analysis import Analysis, Filter, Split
-from netsurv_core.report.document import make_document, workbook
+from netsurv_core.report.document import make_document
 from netsurv_core.report.html_pages import report_html
+from netsurv_core.report.workbook import workbook
 from netsurv_core.saved.file import write_analysis
 from netsurv_core.saved.script import python_script
 from netsurv_core.simulation.examples import example_frame

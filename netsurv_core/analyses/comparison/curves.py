@@ -100,7 +100,8 @@ class ComparisonPoints:
         for name, points in self.points.items():
             prefix = name.replace("-", "_")
             columns |= {f"{prefix}_{key}": points[key] for key in points if key != "years"}
-        return pd.DataFrame(columns | (self.gaps or {}))
+        settings = [self.points[name]["reliable"] for name in self.comparison.baselines]
+        return pd.DataFrame(columns | (self.gaps or {}) | {"reliable": np.all(settings, axis=0)})
 
 
 def table_years(analysis: Analysis) -> list[float]:

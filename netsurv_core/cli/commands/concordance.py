@@ -2,8 +2,10 @@
 
 from typing import Annotated
 
-from netsurv_core.cli.flags import CauseFlags, CohortFlags, Repeated, TableFlags, flag
+from netsurv_core.cli.cohort_flags import CohortFlags
+from netsurv_core.cli.flags import CauseFlags, Repeated, flag
 from netsurv_core.cli.output import print_table, report
+from netsurv_core.cli.table_flags import TableFlags
 
 _BY = (
     "Split by a column, age_group, period, age_at_death, period_of_death or "

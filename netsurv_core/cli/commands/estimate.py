@@ -2,18 +2,11 @@
 
 from typing import Annotated
 
+from netsurv_core.cli.cohort_flags import CohortFlags
 from netsurv_core.cli.flag_groups import listed
-from netsurv_core.cli.flags import (
-    By,
-    CauseFlags,
-    CohortFlags,
-    DesignFlags,
-    TableFlags,
-    Text,
-    Times,
-    flag,
-)
+from netsurv_core.cli.flags import By, CauseFlags, DesignFlags, Text, Times, flag
 from netsurv_core.cli.output import print_table
+from netsurv_core.cli.table_flags import TableFlags
 from netsurv_core.engine.estimates import checked_times, estimate
 from netsurv_core.engine.fractions import has_cause
 from netsurv_core.engine.methods import METHODS, method_named

@@ -8,9 +8,11 @@ from typer import Option
 from netsurv_core.analyses.models.specification import Baseline, ModelSpec, Setting, read_knots
 from netsurv_core.base.errors import NetsurvError
 from netsurv_core.base.exports import to_csv
+from netsurv_core.cli.cohort_flags import CohortFlags
 from netsurv_core.cli.flag_groups import listed, pairs, span
-from netsurv_core.cli.flags import CauseFlags, CohortFlags, Repeated, TableFlags, Text, flag
+from netsurv_core.cli.flags import CauseFlags, Repeated, Text, flag
 from netsurv_core.cli.output import report
+from netsurv_core.cli.table_flags import TableFlags
 
 
 def model_command(

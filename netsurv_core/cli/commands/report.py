@@ -22,9 +22,10 @@ def report_command(
     cohort: Annotated[str | None, typer.Option(metavar="FILE", help=_COHORT)] = None,
 ) -> None:
     """Write the report of a saved analysis, with the numbers that the Report page gives."""
-    from netsurv_core.report.content import ReportInputs
-    from netsurv_core.report.document import make_document, workbook
+    from netsurv_core.report.document import make_document
     from netsurv_core.report.html_pages import report_html
+    from netsurv_core.report.inputs import ReportInputs
+    from netsurv_core.report.workbook import workbook
     from netsurv_core.saved.saving import open_analysis, save
 
     suffix = Path(output).suffix.lower()

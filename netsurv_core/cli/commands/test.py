@@ -4,9 +4,11 @@ from typing import Annotated
 
 from typer import Option
 
+from netsurv_core.cli.cohort_flags import CohortFlags
 from netsurv_core.cli.flag_groups import listed
-from netsurv_core.cli.flags import CauseFlags, CohortFlags, Repeated, TableFlags, Text, flag
+from netsurv_core.cli.flags import CauseFlags, Repeated, Text, flag
 from netsurv_core.cli.output import print_table
+from netsurv_core.cli.table_flags import TableFlags
 
 _METHOD_HELP = "graffeo, log-rank or both. By default, each that the inputs allow."
 

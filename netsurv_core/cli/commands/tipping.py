@@ -1,9 +1,11 @@
 """netsurv tipping"""
 
 from netsurv_core.analyses.sensitivity.tipping import tipping
+from netsurv_core.cli.cohort_flags import CohortFlags
 from netsurv_core.cli.flag_groups import listed
-from netsurv_core.cli.flags import By, CauseFlags, CohortFlags, DesignFlags, TableFlags, Times
+from netsurv_core.cli.flags import By, CauseFlags, DesignFlags, Times
 from netsurv_core.cli.output import print_table
+from netsurv_core.cli.table_flags import TableFlags
 from netsurv_core.engine.estimates import checked_times
 
 

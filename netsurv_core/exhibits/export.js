@@ -1,0 +1,1 @@
+// The browser draws and saves figures here.
