@@ -1,5 +1,8 @@
 """Start with `streamlit run app.py`."""
 
+from netsurv_ui import keeping
 from netsurv_ui.navigation import current_page
 
-current_page().run()
+page = current_page()
+keeping.draw()
+page.run()

@@ -1,6 +1,7 @@
 """Sentences, messages, tables and figures on a page. Text passed in here is never markup."""
 
 import html
+import mimetypes
 import re
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -103,6 +104,22 @@ def download(numbers: Numbers, name: str, label: str = "Download the numbers") -
         on_click="ignore",
         type="tertiary",
         icon=":material/download:",
+    )
+
+
+def file_button(
+    label: str, content: str | bytes | Callable[[], str | bytes], name: str, primary: bool = False
+) -> None:
+    """A button for a whole file. Content that is given as a function is made when asked for."""
+    st.download_button(
+        label,
+        content,
+        file_name=name,
+        mime=mimetypes.guess_type(name)[0] or "application/octet-stream",
+        on_click="ignore",
+        type="primary" if primary else "secondary",
+        icon=":material/download:",
+        width="stretch",
     )
 
 

@@ -8,7 +8,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from netsurv_core.exhibits.exhibit import Exhibit, slug
-from netsurv_core.exhibits.printing import export_details, export_script
+from netsurv_core.exhibits.printing import export_buttons
 from netsurv_ui import display
 
 # Listing the buttons keeps out any that would send a chart to a server.
@@ -67,14 +67,4 @@ def footer(exhibit: Exhibit) -> None:
             else:
                 display.download(numbers, f"{exhibit.name}-{slug(sheet)}", display.literal(sheet))
         if exhibit.has_figure:
-            st.html(_picture_buttons(exhibit), width="content", unsafe_allow_javascript=True)
-
-
-def _picture_buttons(exhibit: Exhibit) -> str:
-    one_column = "" if exhibit.wide else '<option value="85">85 mm wide</option>'
-    return (
-        f'<span class="netsurv-export" data-figure="{html.escape(export_details(exhibit))}">'
-        'Figure: <button data-format="svg">SVG</button><button data-format="png">PNG</button>'
-        '<select aria-label="Width of the figure"><option value="170">170 mm wide</option>'
-        f"{one_column}</select></span><script>{export_script()}</script>"
-    )
+            st.html(export_buttons(exhibit), width="content")

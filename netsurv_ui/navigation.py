@@ -68,5 +68,12 @@ def link(address: str, label: str | None = None) -> None:
     st.page_link(_script(address), label=text, icon=":material/arrow_forward:")
 
 
+def home_address() -> str:
+    """The app's address, ending in a slash, whichever page is open."""
+    here = (st.context.url or "").rstrip("/")
+    before, _, last = here.rpartition("/")
+    return f"{before if last in _TITLES else here}/"
+
+
 def _script(address: str) -> Path:
     return Path("pages") / f"{address}.py"

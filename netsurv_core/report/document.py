@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from netsurv_core import __version__
+from netsurv_core.base.wording import first_few
 from netsurv_core.exhibits.exhibit import Exhibit
 from netsurv_core.exhibits.references import numbered
 from netsurv_core.report.contents import TOPICS, chosen_entries, make_entry
@@ -42,6 +43,12 @@ class Document:
     def exhibits(self) -> list[Exhibit]:
         return [exhibit for section in self.sections for exhibit in section.exhibits]
 
+    def new_remarks(self, exhibit: Exhibit) -> list[str]:
+        """Its remarks, less those that the reader has met under an earlier exhibit."""
+        earlier = self.exhibits[: self.exhibits.index(exhibit)]
+        met = {remark for one in earlier for remark in one.remarks}
+        return [remark for remark in exhibit.remarks if remark not in met]
+
 
 def document_of(
     title: str,
@@ -78,7 +85,7 @@ def document_of(
             if source
         },
         simulated=simulated,
-        warnings=list(dict.fromkeys([*warnings, *(w for one in exhibits for w in one.warnings)])),
+        warnings=list(dict.fromkeys([*warnings, *_warnings_of(exhibits)])),
         opening=opening,
         further=further,
         methods=methods,
@@ -114,6 +121,18 @@ def _section(inputs: ReportInputs, name: str, make: MakeEntry) -> Section:
             exhibits += made
     missing = [f"Not shown: {'; '.join(titles)}. {reason}" for reason, titles in failed.items()]
     return Section(TOPICS[name].title, exhibits, missing)
+
+
+def _warnings_of(exhibits: Sequence[Exhibit]) -> list[str]:
+    """Each warning once. One that does not concern the main result names the exhibits it does."""
+    titles: dict[str, list[str]] = {}
+    for exhibit in exhibits:
+        for warning in exhibit.warnings:
+            titles.setdefault(warning, []).append(exhibit.title)
+    return [
+        warning if warning in exhibits[0].warnings else f"{first_few(named, 3)}: {warning}"
+        for warning, named in titles.items()
+    ]
 
 
 def _small_groups(inputs: ReportInputs) -> list[str]:

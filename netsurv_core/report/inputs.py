@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from netsurv_core.data.analysis import Analysis, Split
 from netsurv_core.data.cohort import Cohort
@@ -45,10 +46,18 @@ class ReportInputs:
         )
 
     def groups(self) -> list[Group]:
-        analysis = self.analysis
-        return list(each_group(self.cohort, self.table, analysis.filters, analysis.by))
+        return self._groups if self.analysis.by else [self._everyone]
 
     def everyone(self) -> Group:
+        return self._everyone
+
+    # Kept, since a group remembers its curves for the entries that follow.
+    @cached_property
+    def _groups(self) -> list[Group]:
+        return list(each_group(self.cohort, self.table, self.analysis.filters, self.analysis.by))
+
+    @cached_property
+    def _everyone(self) -> Group:
         return next(each_group(self.cohort, self.table, self.saved.analysis.filters, ()))
 
 

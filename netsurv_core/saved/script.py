@@ -85,7 +85,7 @@ def _cohort(origin: Origin, cohort: Cohort) -> list[str]:
     if origin.example:
         return [f"cohort = netsurv.example_cohort({origin.example!r})  # simulated"]
     return [
-        "# Simulated patients: download them from the Report page.",
+        "# Simulated patients: Save offers their file beside the script.",
         _call("cohort = netsurv.read_cohort", [LABORATORY_FILE], dict(cohort.cause_codes)),
     ]
 
@@ -93,7 +93,7 @@ def _cohort(origin: Origin, cohort: Cohort) -> list[str]:
 def _life_table(table: SavedTable) -> list[str]:
     if table.embedded:
         return [
-            "# Download this file from the Report page. It holds the table exactly as it was used.",
+            "# Save offers this file beside the script. It holds the table exactly as it was used.",
             f"life_table = netsurv.read_life_table({TABLE_FILE!r})",
         ]
     strata = f", strata={dict(table.matched_columns)!r}" if table.matched_columns else ""

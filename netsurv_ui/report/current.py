@@ -1,12 +1,16 @@
 """The visitor's work as a saved analysis, and as a report."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cache, partial
 
 import streamlit as st
 
 from netsurv_core.analyses.teaching.choices import LearnChoices
-from netsurv_core.report.content import ReportInputs, Section
-from netsurv_core.report.document import Document, make_document, make_section, section_title
+from netsurv_core.exhibits.exhibit import Exhibit
+from netsurv_core.report.contents import make_entry
+from netsurv_core.report.document import Document, make_document
+from netsurv_core.report.inputs import Entry, ReportInputs
 from netsurv_core.saved.format import CohortFile, Origin, Pages
 from netsurv_core.saved.report_choices import ReportChoices
 from netsurv_core.saved.saving import save
@@ -30,15 +34,21 @@ def inputs(work: Workspace) -> ReportInputs:
     )
 
 
-def document(work: Workspace) -> Document:
-    """Each section is remembered, and between two of them a newer click can interrupt."""
+def document(work: Workspace, whole: ReportInputs) -> Document:
+    """Each entry is remembered, and between two of them a newer click can interrupt."""
     room = st.empty()
+    # The report's own choices say which entries are made, and change none of them.
+    remembered = work.cached(_remembering, _choosing(whole, ReportChoices()))
 
-    def make(whole: ReportInputs, name: str) -> Section:
-        with room, st.spinner(f"Working out: {section_title(name)}", show_time=True):
-            return work.cached(make_section, _choosing(whole, ReportChoices()), name)
+    def make(_: ReportInputs, entry: Entry) -> Sequence[Exhibit] | str:
+        with room, st.spinner(f"Working out: {entry.title}", show_time=True):
+            return remembered(entry)
 
-    return make_document(inputs(work), make=make)
+    return make_document(whole, make=make)
+
+
+def _remembering(whole: ReportInputs) -> Callable[[Entry], Sequence[Exhibit] | str]:
+    return cache(partial(make_entry, whole))
 
 
 def _choosing(whole: ReportInputs, choices: ReportChoices) -> ReportInputs:

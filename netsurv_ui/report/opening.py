@@ -44,13 +44,12 @@ class Waiting:
 
 
 def draw(work: Workspace) -> None:
-    help = "The .json file that this page saved. It replaces the settings on every page."
-    if sources := uploader(
-        "Saved analysis", "analysis-file", help=help, max_bytes=MAX_ANALYSIS_BYTES
-    ):
+    display.caption("Choose a .json file that Save gave you. It replaces every page's settings.")
+    if sources := uploader("Saved analysis", "analysis-file", max_bytes=MAX_ANALYSIS_BYTES):
         with display.errors_shown(), st.spinner("Opening the analysis"):
             _open(work, sources[0])
-            st.rerun()
+            if not work.waiting:
+                st.rerun()  # which closes the dialog
     if isinstance(work.waiting, Waiting):
         _ask_for_cohort(work, work.waiting)
 

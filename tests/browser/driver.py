@@ -119,7 +119,7 @@ class Visitor:
 
     def click(self, text):
         """Press the visible button, tab, toggle, option or expander with exactly this text."""
-        main = self.page.locator("[data-testid=stMain], [data-testid=stPopoverBody]")
+        main = self.page.locator("[data-testid=stMain], [data-testid=stPopoverBody], [role=dialog]")
         main.get_by_text(text, exact=True).locator("visible=true").first.click()
         self.settle()
 
@@ -161,6 +161,19 @@ class Visitor:
         with self.page.expect_download() as started:
             button.locator("visible=true").nth(index).locator("button:visible").click()
         return Path(started.value.path()).read_bytes()
+
+    def save_figure(self, name, kind, millimetres=170):
+        """The bytes of an exhibit's figure, as "SVG" or "PNG"."""
+        exhibit = self.page.locator(f".st-key-exhibit-{name}")
+        exhibit.locator(".js-plotly-plot .main-svg").first.wait_for()
+        exhibit.get_by_label("Width of the figure").select_option(str(millimetres))
+        with self.page.expect_download() as started:
+            exhibit.get_by_role("button", name=kind, exact=True).click()
+        return Path(started.value.path()).read_bytes()
+
+    def assumptions(self, name):
+        """The line under an exhibit's figure or table."""
+        return self.page.locator(f'.netsurv-assumptions[data-name="{name}"]').inner_text()
 
     def table(self, name):
         """The rows of a `display.table`, each a dictionary by column heading."""

@@ -6,7 +6,7 @@ from netsurv_core.data.analysis import Analysis
 from netsurv_core.data.bundled import bundled_table
 from netsurv_core.reading.cohorts import CohortOptions, read_cohort_source
 from netsurv_core.reading.files import Source
-from netsurv_core.report.content import ReportInputs
+from netsurv_core.report.inputs import ReportInputs
 from netsurv_core.saved.format import CohortFile, Origin, Pages
 from netsurv_core.saved.report_choices import ReportChoices
 from netsurv_core.saved.saving import save

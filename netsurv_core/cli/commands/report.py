@@ -14,9 +14,7 @@ _OUTPUT = "The report to write: FILE.html, or FILE.xlsx for its tables."
 
 
 def report_command(
-    analysis: Annotated[
-        str, typer.Argument(metavar="ANALYSIS.json", help="As saved on the Report page.")
-    ],
+    analysis: Annotated[str, typer.Argument(metavar="ANALYSIS.json", help="As saved in the app.")],
     *,
     output: Annotated[str, typer.Option(metavar="FILE", help=_OUTPUT)],
     cohort: Annotated[str | None, typer.Option(metavar="FILE", help=_COHORT)] = None,
