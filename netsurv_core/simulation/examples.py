@@ -18,8 +18,9 @@ from netsurv_core.simulation.design import SimulationDesign
 from netsurv_core.simulation.simulate import Simulation, simulate
 from netsurv_core.simulation.sites import SITES
 
-# No Swiss table is bundled. Finland's reaches age 100 and 2013, Denmark's 99+ and 2012.
+# The life table of every simulation that names no other, such as the lessons'.
 EXAMPLE_TABLE = "finland"
+FIRST_EXAMPLE = "breast"  # the one that the app opens on
 
 
 @dataclass(frozen=True)
@@ -27,10 +28,15 @@ class Example:
     story: str
     design: SimulationDesign
     seed: int
+    life_table: str = EXAMPLE_TABLE  # the bundled table that the patients live under
 
     @property
     def title(self) -> str:
         return SITES[self.design.site].title
+
+    @property
+    def cancer_codes(self) -> tuple[str, ...]:
+        return SITES[self.design.site].cancer_codes
 
     @property
     def description(self) -> str:
@@ -134,13 +140,22 @@ EXAMPLES: Mapping[str, Example] = {
 }
 
 
+def example_menu(in_use: str | None = None) -> dict[str, str]:
+    """The label of each example that the app offers, by its name."""
+    return {name: example.title for name, example in EXAMPLES.items()}
+
+
+def example_named(name: str) -> Example:
+    if name not in EXAMPLES:
+        raise NetsurvError(f"There is no example '{name}'. Choose from: {', '.join(EXAMPLES)}.")
+    return EXAMPLES[name]
+
+
 @cache
 def example_simulation(name: str) -> Simulation:
     """An example with its true causes of death and true net survival."""
-    if name not in EXAMPLES:
-        raise NetsurvError(f"There is no example '{name}'. Choose from: {', '.join(EXAMPLES)}.")
-    example = EXAMPLES[name]
-    return simulate(example.design, bundled_table(EXAMPLE_TABLE), example.seed)
+    example = example_named(name)
+    return simulate(example.design, bundled_table(example.life_table), example.seed)
 
 
 def example_cohort(name: str) -> Cohort:
