@@ -16,6 +16,7 @@ from netsurv_core.simulation.sites import SITES, SiteProfile
 UNKNOWN = "unknown"
 ERRORS_GROW_AFTER_YEARS = 10
 ERRORS_GROW_AFTER_AGE = 70
+FALSE_SOON_HALVES_IN_YEARS = 3
 
 # ICD-10 codes with illustrative shares, all possible in either sex.
 _HEART = {"I21.9": 8, "I25.1": 5, "I25.9": 5, "I50.9": 6, "I11.0": 2, "I48.9": 1}
@@ -38,13 +39,18 @@ def certify(
     design: SimulationDesign,
     dead: Bools,
     of_cancer: Bools,
+    indirect: Bools,
     years: Floats,
     age: Floats,
     random: Generator,
 ) -> dict[Coding, pd.Categorical]:
-    """Both codings, blank for the living. `age` is at diagnosis."""
+    """Both codings, blank for the living. `age` is at diagnosis.
+
+    `of_cancer` marks the direct deaths. An indirect death is another cause in both codings.
+    """
     size = len(dead)
     wrong = random.random(size) < _chance_of_error(design, of_cancer, years, age + years)
+    wrong &= ~indirect
     still_wrong = wrong & (random.random(size) >= design.review_corrects)
     unknown = random.random(size) < design.unknown_cause
 
@@ -80,7 +86,10 @@ def _chance_of_error(
         design.missed_cancer
         + design.missed_per_year * late
         + design.missed_per_decade_of_age * old,
-        design.false_cancer + design.false_per_year * late + design.false_per_decade_of_age * old,
+        design.false_cancer
+        + design.false_per_year * late
+        + design.false_per_decade_of_age * old
+        + design.false_soon * 0.5 ** (years / FALSE_SOON_HALVES_IN_YEARS),
     )
 
 

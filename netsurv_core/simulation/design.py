@@ -60,6 +60,13 @@ class SimulationDesign(Settings):
     # lacks. At 0 all hazards are proportional; above 0 those effects fade with time.
     fading: Share = 0.0
 
+    # Indirect deaths: the cancer or its treatment brings them about, so true net survival counts
+    # them, but no certificate or review ascribes them to it. These are at age 65.
+    indirect_early: float = Field(default=0.0, ge=0)  # in total, nearly all in the first year
+    indirect_late: float = Field(default=0.0, ge=0)  # what the yearly rate gains each year
+    indirect_late_from: float = Field(default=10.0, ge=0)  # years since diagnosis
+    indirect_age_ratio: Ratio = 1.0  # for ten years of age at diagnosis
+
     # Life-table error: the patients' other-cause hazard as a multiple of the table's.
     other_cause_ratio: float = Field(default=1.0, ge=0, le=100)  # at middle deprivation
     other_cause_deprivation_ratio: Ratio = 1.0  # for each fifth
@@ -73,6 +80,7 @@ class SimulationDesign(Settings):
     false_cancer: Share = 0.0  # of other deaths, certified as the cancer
     false_per_year: Share = 0.0
     false_per_decade_of_age: Share = 0.0
+    false_soon: Share = 0.0  # a further chance at diagnosis, which halves every three years
     review_corrects: Share = 1.0  # of the certificates' errors
     unknown_cause: Share = 0.0  # of deaths, at random, and the same in both codings
 
@@ -94,8 +102,13 @@ class SimulationDesign(Settings):
         return self
 
     def unbiased(self) -> Self:
-        """The same patients and disease, with right certificates and the right life table."""
+        """The same patients and disease, with right certificates and the right life table.
+
+        Indirect deaths go too, since no certificate can be right about them.
+        """
         return self.but(
+            indirect_early=0.0,
+            indirect_late=0.0,
             other_cause_ratio=1.0,
             other_cause_deprivation_ratio=1.0,
             missed_cancer=0.0,
@@ -104,5 +117,6 @@ class SimulationDesign(Settings):
             false_cancer=0.0,
             false_per_year=0.0,
             false_per_decade_of_age=0.0,
+            false_soon=0.0,
             unknown_cause=0.0,
         )

@@ -10,7 +10,9 @@ from netsurv_core.base.units import Floats, Ints
 from netsurv_core.data.matching import Background
 from netsurv_core.estimators.lexis import find_cell, unpack
 from netsurv_core.simulation.design import SimulationDesign
-from netsurv_core.simulation.patients import Patients
+from netsurv_core.simulation.patients import REFERENCE_AGE, Patients
+
+_INDIRECT_EARLY_YEARS = 0.5  # the mean time to an early indirect death
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +45,36 @@ class ExcessHazard:
             spent = np.minimum(for_early / self.early, 1)
             early = self.early_years * (-np.log1p(-spent)) ** (1 / self.early_shape)
             return np.minimum(early, for_late / self.late)
+
+
+@dataclass(frozen=True, eq=False)
+class IndirectHazard:
+    """Excess deaths that are never ascribed to the cancer.
+
+    The early part stands for complications of treatment. The late part, which rises steadily once
+    it has begun, stands for treatment's late effects and for the frailty that the disease leaves.
+    """
+
+    early: Floats
+    late: Floats
+    late_from: float
+
+    @classmethod
+    def of(cls, patients: Patients, design: SimulationDesign) -> "IndirectHazard":
+        ratio = design.indirect_age_ratio ** ((patients.age - REFERENCE_AGE) / 10)
+        return cls(
+            design.indirect_early * ratio, design.indirect_late * ratio, design.indirect_late_from
+        )
+
+    def survival(self, years: float) -> Floats:
+        spent = -np.expm1(-years / _INDIRECT_EARLY_YEARS)
+        return np.exp(-self.early * spent - self.late * max(years - self.late_from, 0) ** 2 / 2)
+
+    def draw_years(self, random: Generator) -> Floats:
+        for_early, for_late = random.standard_exponential((2, len(self.early)))
+        with np.errstate(divide="ignore"):
+            early = -_INDIRECT_EARLY_YEARS * np.log1p(-np.minimum(for_early / self.early, 1))
+            return np.minimum(early, self.late_from + np.sqrt(2 * for_late / self.late))
 
 
 def day_reaching(background: Background, cumulative_hazard: Floats) -> Floats:

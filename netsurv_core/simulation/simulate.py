@@ -14,7 +14,7 @@ from netsurv_core.data.life_table import LifeTable
 from netsurv_core.data.matching import match
 from netsurv_core.simulation.certificates import cause_codes, certify
 from netsurv_core.simulation.design import SimulationDesign
-from netsurv_core.simulation.lifetimes import ExcessHazard, day_reaching
+from netsurv_core.simulation.lifetimes import ExcessHazard, IndirectHazard, day_reaching
 from netsurv_core.simulation.patients import Patients, draw_patients
 from netsurv_core.simulation.sites import SITES
 
@@ -23,20 +23,25 @@ from netsurv_core.simulation.sites import SITES
 class Simulation:
     design: SimulationDesign
     cohort: Cohort
-    died_of_cancer: Bools  # the true cause; false for the living
+    died_of_cancer: Bools  # the true cause, indirect deaths included; false for the living
+    died_indirectly: Bools
     excess: ExcessHazard
+    indirect: IndirectHazard
+
+    def own_net_survival(self, years: float) -> Floats:
+        """Each patient's chance of living this long if only the cancer could kill."""
+        return self.excess.survival(years) * self.indirect.survival(years)
 
     def true_net_survival(self, years: ArrayLike, which: Bools | None = None) -> Floats:
         """The mean of the patients' own net survival curves, in the shape of `years`."""
         times = np.asarray(years, dtype=float)
         if not (np.isfinite(times) & (times >= 0)).all():
             raise NetsurvError("Times since diagnosis must be numbers from zero upwards.")
-        excess = self.excess
-        if which is not None:
-            excess = replace(excess, early=excess.early[which], late=excess.late[which])
-        if len(excess.early) == 0:
+        chosen = slice(None) if which is None else which
+        if len(self.cohort.days[chosen]) == 0:
             raise NetsurvError("No patient is selected, so there is no true net survival.")
-        return np.array([excess.survival(time).mean() for time in times.flat]).reshape(times.shape)
+        means = [self.own_net_survival(time)[chosen].mean() for time in times.flat]
+        return np.array(means).reshape(times.shape)
 
     def to_frame(self) -> pd.DataFrame:
         """The patients as a registry's file would list them, with ISO dates."""
@@ -62,22 +67,24 @@ def simulate(design: SimulationDesign, table: LifeTable, seed: int) -> Simulatio
     """
     if seed < 0:
         raise NetsurvError("The seed must be a whole number from zero upwards.")
-    for_patients, for_exits, for_certificates = np.random.default_rng(seed).spawn(3)
+    for_patients, for_exits, for_certificates, for_indirect = np.random.default_rng(seed).spawn(4)
     patients = draw_patients(design, for_patients)
     diagnosed = _at_diagnosis(patients, design)
-    excess = ExcessHazard.of(patients, design)
+    excess, indirect = ExcessHazard.of(patients, design), IndirectHazard.of(patients, design)
 
     cancer_day = excess.draw_years(for_exits) * DAYS_PER_YEAR
-    death_day = np.minimum(cancer_day, _other_death(design, patients, diagnosed, table, for_exits))
+    indirect_day = indirect.draw_years(for_indirect) * DAYS_PER_YEAR
+    other_day = _other_death(design, patients, diagnosed, table, for_exits)
+    death_day = np.minimum.reduce([cancer_day, indirect_day, other_day])
     last_day = _last_contact(design, patients, for_exits)
     dead = death_day <= last_day
-    died_of_cancer = dead & (cancer_day == death_day)
+    directly, indirectly = dead & (cancer_day == death_day), dead & (indirect_day == death_day)
     days = np.maximum(np.ceil(np.minimum(death_day, last_day)), 1).astype(np.int64)
     years = days / DAYS_PER_YEAR
 
-    causes = certify(design, dead, died_of_cancer, years, patients.age, for_certificates)
+    causes = certify(design, dead, directly, indirectly, years, patients.age, for_certificates)
     cohort = replace(diagnosed, days=days, years=years, dead=dead, causes=causes)
-    return Simulation(design, cohort, died_of_cancer, excess)
+    return Simulation(design, cohort, directly | indirectly, indirectly, excess, indirect)
 
 
 def _at_diagnosis(patients: Patients, design: SimulationDesign) -> Cohort:

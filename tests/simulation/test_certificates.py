@@ -82,3 +82,21 @@ def test_unknown_causes_fall_at_random_on_the_dead():
     assert_share(unknown[simulation.died_of_cancer], 0.1)
     assert_share(unknown[cohort.dead & ~simulation.died_of_cancer], 0.1)
     assert np.array_equal(unknown, classify(cohort, Analysis(cause="reviewed")) == UNKNOWN)
+
+
+def test_no_certificate_or_review_ascribes_an_indirect_death_to_the_cancer():
+    design = LARGE.but(patients=20_000, indirect_early=0.05, indirect_late=0.005, false_cancer=1)
+    simulation = simulate(design.but(review_corrects=0.5), TABLE, 1)
+    indirect = simulation.died_indirectly
+    assert indirect.sum() > 1000
+    assert simulation.died_of_cancer[indirect].all()
+    for coding in ("official", "reviewed"):
+        assert wrong(simulation, coding)[indirect].all()
+
+
+def test_a_recent_cancer_is_blamed_more_readily():
+    simulation = simulate(LARGE.but(false_soon=0.4), TABLE, 1)
+    years = simulation.cohort.years
+    other = simulation.cohort.dead & ~simulation.died_of_cancer
+    for around, chance in ((3, 0.2), (6, 0.1)):
+        assert_share(wrong(simulation)[other & (abs(years - around) < 0.5)], chance)

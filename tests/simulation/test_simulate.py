@@ -220,3 +220,16 @@ def test_impossible_questions_are_refused():
         simulation.true_net_survival([-1])
     with pytest.raises(NetsurvError, match="No patient"):
         simulation.true_net_survival([1], np.zeros(10, bool))
+
+
+def test_indirect_deaths_follow_their_hazard_and_count_in_the_truth():
+    design = LARGE.but(
+        mean_age=75, age_sd=0, early_hazard=0, late_hazard=0, indirect_age_ratio=2
+    ).but(indirect_early=0.05, indirect_late=0.002, indirect_late_from=8)
+    simulation, years = simulate(design, NO_DEATHS, 1), [0.5, 8, 18]
+    # Twice the hazard at 65. By 18 years the late part has added 0.002 × 10² / 2.
+    by_hand = np.exp(-2 * np.array([0.05 * (1 - np.exp(-1)), 0.05, 0.05 + 0.1]))
+    assert simulation.true_net_survival(years) == pytest.approx(by_hand, abs=1e-4)
+    alive = [(simulation.cohort.years > time).mean() for time in years]
+    assert alive == pytest.approx(by_hand, abs=0.004)
+    assert np.array_equal(simulation.died_indirectly, simulation.cohort.dead)
