@@ -3,7 +3,8 @@
 import streamlit as st
 
 from netsurv_core.analyses.comparison.curves import compare
-from netsurv_ui import display, frame
+from netsurv_core.exhibits.comparison.exhibit import comparison_exhibit
+from netsurv_ui import display, exhibit_view, frame
 from netsurv_ui.comparison import panel, results
 from netsurv_ui.turns import in_turn
 
@@ -15,13 +16,11 @@ with frame.page("Compare") as work, in_turn(short=results.is_quick(work)):
     # The table has a row of its own, so that on a narrow screen the sliders follow the figure.
     below = st.container()
     with main, display.errors_shown():
-        comparisons = [
-            compare(group, work.analysis, controls.extra_methods) for group in work.groups()
-        ]
-        panel.describe_sliders(work, controls, comparisons[0].has_gap)
-        readings = results.headline(comparisons)
+        exhibit = comparison_exhibit(work.groups(), work.analysis, controls.extra_methods)
+        panel.describe_sliders(work, controls, exhibit.assumptions.uses_cause)
+        exhibit_view.show(exhibit, below)
         with below:
-            results.details(work, readings)
+            results.offer_remedies(work, exhibit)
         overall = compare(work.everyone(), work.analysis.baseline())
         if overall.has_gap and overall.quoted_years:
             panel.offer_tipping_points(work, controls, overall.quoted_years)

@@ -23,7 +23,7 @@ WATCH_FRAMES = """() => {
 
 
 def assert_shows(visitor, cohort, table, analysis, headings=HEADINGS):
-    shown = visitor.table("estimates")
+    shown = visitor.table("compare")
     expected = estimate(cohort, table, list(headings), [1, 5, 10, 15, 20], analysis)
     for method, heading in headings.items():
         texts = [
@@ -127,7 +127,7 @@ def test_the_toggle_is_off_and_says_why(visit, tmp_path, plain_causes, dropped, 
     visitor.go("Compare")
     assert reason in visitor.text
     assert visitor.page.get_by_role("radio", name="Reviewed").is_disabled()
-    assert ("Cause-specific" in visitor.table("estimates")[0]) == ("cause" not in dropped)
+    assert ("Cause-specific" in visitor.table("compare")[0]) == ("cause" not in dropped)
 
 
 def test_a_link_to_a_page_works_as_a_servers_first_visit(browser):
@@ -167,7 +167,7 @@ def test_nothing_blinks_or_jumps_while_a_slider_moves(visit, tmp_path, plain_cau
         visitor.nudge(REALLOCATE, 1)
     (state,) = visitor.page.evaluate("[...seen]")
     assert state.startswith("true")
-    assert "(" in visitor.table("estimates")[0]["Gap, points"]
+    assert "(" in visitor.table("compare")[0]["Gap, points"]
     assert not visitor.page.locator(".netsurv-stand-in").count()
 
 

@@ -17,10 +17,15 @@ from netsurv_core.engine.group import Group
 from netsurv_core.exhibits import no_deaths
 from netsurv_core.exhibits.assumptions import Assumptions
 from netsurv_core.exhibits.comparison import text
-from netsurv_core.exhibits.comparison.figure import MAX_PANELS, compare_figure
+from netsurv_core.exhibits.comparison.figure import MAX_PANELS, compare_figure, leaves_the_figure
 from netsurv_core.exhibits.comparison.methods_text import comparison_methods
 from netsurv_core.exhibits.exhibit import Exhibit
 from netsurv_core.exhibits.sentences import why_no_interval
+
+_OFF_THE_FIGURE = (
+    "The relative curve rises past 100% and off the figure: the life table expects more deaths "
+    "than these patients had. The table gives the values."
+)
 
 
 def compare(cohort: Cohort, life_table: LifeTable, analysis: Analysis | None = None) -> Exhibit:
@@ -79,6 +84,7 @@ def comparison_exhibit(
         remarks=[
             *merge_notes(remarks),
             *why_no_interval(tabled),
+            _OFF_THE_FIGURE if leaves_the_figure(points) else "",
             f"There is no cause-specific survival. {no_cause}" if no_cause else "",
         ],
         warnings=merge_notes(warnings),

@@ -82,6 +82,17 @@ def axis_ranges(readings: Sequence[ComparisonPoints]) -> tuple[float, float]:
     return math.ceil(top * 10 - 0.2) / 10 + 0.03, max(math.ceil(widest * 13), 1) / 10
 
 
+def leaves_the_figure(readings: Sequence[ComparisonPoints]) -> bool:
+    """Whether a reliable stretch of a relative curve lies above the survival axis."""
+    top, _ = axis_ranges(readings[:MAX_PANELS])
+    for reading in readings[:MAX_PANELS]:
+        points = reading.points[RELATIVE]
+        shown = points["reliable"] & (reading.years <= reading.comparison.analysis.horizon)
+        if (points["estimate"][shown] > top).any():
+            return True
+    return False
+
+
 class _Panel:
     """One group's three strips, which share a time axis."""
 
