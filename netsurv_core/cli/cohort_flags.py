@@ -10,7 +10,7 @@ from netsurv_core.cli.flag_groups import pairs, span
 from netsurv_core.cli.flags import Repeated, Text, flag
 from netsurv_core.cli.output import report, write_file
 from netsurv_core.data.cohort import Cohort
-from netsurv_core.reading.cohorts import ROLES, CohortOptions, read_cohort_source
+from netsurv_core.reading.cohorts import ROLES, CohortOptions, CohortReading, read_cohort_source
 from netsurv_core.reading.cohorts.options import (
     AgeUnit,
     DateOrder,
@@ -49,6 +49,9 @@ class CohortFlags:
     excluded: Annotated[Text, flag("Write the rows left out, and why, as CSV.", "FILE")] = None
 
     def load(self) -> Cohort:
+        return self.read().cohort
+
+    def read(self) -> CohortReading:
         options = asdict(self)
         source = Source.from_path(options.pop("cohort"))
         options["columns"] = pairs(options.pop("map"), "--map")
@@ -58,4 +61,4 @@ class CohortFlags:
         report(reading.cohort.notes)
         if self.excluded:
             write_file(self.excluded, to_csv(reading.excluded), inputs=[self.cohort])
-        return reading.cohort
+        return reading

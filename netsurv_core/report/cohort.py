@@ -1,81 +1,34 @@
 """The report's account of its patients."""
 
-from functools import partial
-
-import pandas as pd
-
-from netsurv_core.analyses.cohort.summary import summarise
-from netsurv_core.base.wording import counted
-from netsurv_core.exhibits.cohort.figure import cohort_figure
-from netsurv_core.exhibits.comparison.text import describe_selection
-from netsurv_core.reading.cohorts.account import PATIENTS_ANALYSED
-from netsurv_core.report.content import Exhibit, ReportInputs, Section, gather
+from netsurv_core.exhibits.cohort.flow import flow_exhibit
+from netsurv_core.exhibits.cohort.patients import patients_exhibit
+from netsurv_core.exhibits.exhibit import Exhibit
+from netsurv_core.report.inputs import Entry, ReportInputs
 from netsurv_core.saved.privacy import cohort_notes
 from netsurv_core.simulation.examples import EXAMPLES
 
 
-def cohort_section(inputs: ReportInputs) -> Section:
-    parts = {"the flow": partial(_flow, inputs), "the patients": partial(_patients, inputs)}
-    return gather("Cohort", parts)
+def _patients(inputs: ReportInputs) -> Exhibit:
+    used = list(inputs.reading.options.mapped.values()) if inputs.reading else []
+    return patients_exhibit(inputs.everyone().cohort, inputs.analysis, used)
 
 
 def _flow(inputs: ReportInputs) -> Exhibit:
-    reading, total, kept = inputs.reading, len(inputs.cohort), len(inputs.everyone().cohort)
-    steps: list[tuple[str, int, int]] = [("Patients simulated", 0, total)]
-    notes, warnings = [], []
+    remarks, reading = [], inputs.reading
     if reading:
-        steps = list(reading.flow.iloc[:-1].itertuples(index=False, name=None))
-        notes = cohort_notes(reading.assumptions, reading.cohort, reading.options)
-        warnings = cohort_notes(reading.warnings, reading.cohort, reading.options)
+        remarks = cohort_notes(reading.assumptions, reading.cohort, reading.options)
     elif example := inputs.saved.cohort.example:
-        notes = [EXAMPLES[example].description]
+        remarks = [EXAMPLES[example].description]
     elif recipe := inputs.saved.cohort.laboratory:
-        notes = [f"Simulated in the laboratory, with seed {recipe.seed}."]
-    steps += [("Outside the filters", total - kept, kept)] * (kept < total)
-    flow = pd.DataFrame(
-        [*steps, (PATIENTS_ANALYSED, 0, kept)], columns=["step", "excluded", "remaining"]
-    )
-    printed = {
-        "Step": flow["step"],
-        "Left out": [f"{count:,}" if count else "" for count in flow["excluded"]],
-        "Remaining": [f"{count:,}" for count in flow["remaining"]],
-    }
-    return Exhibit(
-        "Cohort flow",
-        lead=describe_selection(inputs.analysis, kept, total),
-        table=pd.DataFrame(printed),
-        numbers={"Cohort flow": flow},
-        caption="A row is counted once, under the first reason that applies." * bool(reading),
-        notes=notes,
-        warnings=warnings,
-        method=_who(inputs, kept),
-    )
+        remarks = [f"Simulated in the laboratory, with seed {recipe.seed}."]
+    selected, filters = inputs.everyone().cohort, inputs.analysis.filters
+    made = flow_exhibit(inputs.cohort, reading, selected, filters, remarks)
+    if reading:
+        made.warnings = tuple(cohort_notes(reading.warnings, reading.cohort, reading.options))
+    return made
 
 
-def _who(inputs: ReportInputs, kept: int) -> str:
-    noun = "simulated patient" if inputs.cohort.simulated else "patient"
-    filters = describe_selection(inputs.analysis, kept, len(inputs.cohort)).partition(": ")[2]
-    said = [f"The analysis covers {counted(kept, noun)}{f' ({filters[:-1]})' * bool(filters)}."]
-    if inputs.reading:
-        options = inputs.reading.options
-        rules = ["ages {} to {} at diagnosis".format(*options.ages)] if options.ages else []
-        rules += ["first primary tumours"] * options.first_primary
-        rules += ["cases not known from a death certificate only"] * options.exclude_dco
-        said += [f"It is restricted to {', and to '.join(rules)}."] * bool(rules)
-        said += [f"Follow-up closes on {options.closing_date}."] * bool(options.closing_date)
-    return " ".join(said)
-
-
-def _patients(inputs: ReportInputs) -> Exhibit:
-    summary = summarise(inputs.everyone().cohort)
-    analysis = inputs.analysis
-    other_causes = bool(analysis.definition) or analysis.cause != "official"
-    return Exhibit(
-        "The patients analysed",
-        summary.sentence,
-        cohort_figure(summary.bands),
-        summary.facts,
-        {"Patients": summary.bands},
-        "Causes here are by the file's codes, and the official ones if it has them." * other_causes,
-        wide=True,
-    )
+ENTRIES = (
+    Entry("patients", "The patients' characteristics", _patients, needs_life_table=False),
+    Entry("cohort-flow", "Cohort flow", _flow, needs_life_table=False),
+)

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from netsurv_core.reading.cohorts.template import template
-from netsurv_core.simulation.examples import EXAMPLES
+from netsurv_core.simulation.examples import example_menu
 from netsurv_ui import display
 from netsurv_ui.cohort.upload import current_upload, open_file, uploads, use_example, use_own_file
 from netsurv_ui.state import Workspace
@@ -35,10 +35,11 @@ def _examples(work: Workspace) -> None:
             use_own_file(work)
 
     st.session_state[_KEY] = work.example
+    menu = example_menu(work.example)
     st.pills(
         "Simulated examples",
-        list(EXAMPLES),
-        format_func=lambda name: EXAMPLES[name].title,
+        list(menu),
+        format_func=menu.__getitem__,
         wrap=True,
         key=_KEY,
         on_change=chosen,

@@ -1,33 +1,16 @@
-"""Who was left out and why, and the registry rules that leave out more."""
+"""The controls for the registry rules, which leave rows out."""
 
 import datetime
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
 from netsurv_core.base.limits import MAX_AGE_YEARS
-from netsurv_core.reading.cohorts import CohortReading
 from netsurv_core.reading.files import Sheet
-from netsurv_ui import display
 from netsurv_ui.cohort.controls import Form
 from netsurv_ui.cohort.mapping import column_control, roles_in_use
 
 _USUAL_AGES = (15, 99)
-
-
-def flow(reading: CohortReading) -> None:
-    steps = reading.flow
-    formatted = {
-        "Step": steps["step"],
-        "Left out": [f"{count:,}" if count else "" for count in steps["excluded"]],
-        "Remaining": [f"{count:,}" for count in steps["remaining"]],
-    }
-    display.table(pd.DataFrame(formatted), "flow")
-    with st.container(horizontal=True):
-        display.download(steps, "flow", "Download this table")
-        if len(reading.excluded):
-            display.download(reading.excluded, "rows-left-out", "Download the rows left out")
 
 
 def registry_rules(form: Form, sheet: Sheet) -> None:

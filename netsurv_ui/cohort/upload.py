@@ -10,7 +10,7 @@ from netsurv_core.data.cohort import Cohort
 from netsurv_core.data.life_table import LifeTable
 from netsurv_core.reading.cohorts import CohortOptions, CohortReading, interpret_cohort
 from netsurv_core.reading.files import Sheet, Source, read_sheet, sheet_names
-from netsurv_core.simulation.examples import EXAMPLE_TABLE, example_cohort
+from netsurv_core.simulation.examples import EXAMPLE_TABLE, EXAMPLES, example_cohort
 from netsurv_ui.state import Workspace
 
 
@@ -77,14 +77,14 @@ def reread(work: Workspace, options: CohortOptions) -> CohortReading:
 def use_own_file(work: Workspace) -> None:
     state = uploads()
     if state.loaded and state.loaded.reading:
-        if state.table and work.cohort.simulated and work.bundled == EXAMPLE_TABLE:
+        if state.table and work.cohort.simulated and work.bundled == _table_of(work.example):
             work.use_table(*state.table)
         work.use_cohort(state.loaded.reading.cohort)
         state.draft = state.table = None
 
 
 def use_example(work: Workspace, name: str) -> None:
-    use_simulated(work, example_cohort(name), bundled_table(EXAMPLE_TABLE), name)
+    use_simulated(work, example_cohort(name), bundled_table(EXAMPLES[name].life_table), name)
 
 
 def use_simulated(
@@ -96,7 +96,11 @@ def use_simulated(
         state.table = work.table, work.bundled
     state.draft = None
     work.use_cohort(cohort, example)
-    work.use_table(table, EXAMPLE_TABLE)
+    work.use_table(table, _table_of(example))
+
+
+def _table_of(example: str | None) -> str:
+    return EXAMPLES[example].life_table if example else EXAMPLE_TABLE
 
 
 def discard_draft() -> None:

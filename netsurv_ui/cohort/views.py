@@ -1,31 +1,34 @@
 """What the Data page shows of an example, of a file that was read, and of one not yet read."""
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from netsurv_core.analyses.cohort.summary import summarise
-from netsurv_core.base.wording import counted
-from netsurv_core.exhibits.cohort.figure import cohort_figure
+from netsurv_core.exhibits.cohort.flow import flow_exhibit
+from netsurv_core.exhibits.cohort.patients import patients_exhibit
+from netsurv_core.exhibits.exhibit import Exhibit
 from netsurv_core.reading.cohorts import CohortReading
 from netsurv_core.reading.files import Sheet
 from netsurv_core.simulation.examples import EXAMPLES, example_frame
-from netsurv_ui import display, navigation
+from netsurv_ui import display, exhibit_view, navigation
 from netsurv_ui.cohort import checks, mapping, rows
 from netsurv_ui.cohort.controls import Form
 from netsurv_ui.state import Workspace
 
 
 def example(work: Workspace, name: str) -> None:
-    display.lead(work.cached(summarise, work.cohort).sentence)
-    with _picture_and_facts(work):
+    patients = _patients(work)
+    display.lead(patients.sentence)
+    with _picture_and_table(patients):
         st.markdown("**About this example**")
         st.markdown(display.literal(EXAMPLES[name].description))
-        patients = work.cached(example_frame, name)
-        display.download(patients, f"simulated-{name}", "Download these simulated patients")
+        frame = work.cached(example_frame, name)
+        display.download(frame, f"simulated-{name}", "Download these simulated patients")
 
 
 def laboratory_cohort(work: Workspace) -> None:
-    display.lead(work.cached(summarise, work.cohort).sentence)
-    with _picture_and_facts(work):
+    patients = _patients(work)
+    display.lead(patients.sentence)
+    with _picture_and_table(patients):
         st.markdown("**About this cohort**")
         st.markdown("It was simulated in the laboratory, which gives its true net survival.")
         navigation.link("learn")
@@ -34,13 +37,15 @@ def laboratory_cohort(work: Workspace) -> None:
 def own_file(form: Form, sheet: Sheet, reading: CohortReading) -> None:
     """`form` is for the latest choices, which may have failed; `reading` is the one in use."""
     work = form.work
-    display.lead(f"{work.cached(summarise, work.cohort).sentence} {_left_out(reading)}")
+    patients = _patients(work, tuple(reading.options.mapped.values()))
+    flow = flow_exhibit(work.cohort, reading, work.cohort)
+    display.lead(f"{patients.sentence} {flow.sentence}")
     with st.container():
         checks.warnings_and_questions(form, reading)
     titles = ["Summary", "Columns and codes", "Rows left out and registry rules"]
     summary, columns, left_out = st.tabs(titles, key="data-tab", on_change="rerun")
     if summary.open:
-        with summary, _picture_and_facts(work):
+        with summary, _picture_and_table(patients):
             st.markdown("**What was assumed**")
             display.bullets(reading.assumptions)
     if columns.open:
@@ -49,7 +54,9 @@ def own_file(form: Form, sheet: Sheet, reading: CohortReading) -> None:
     if left_out.open:
         table, rules = left_out.columns(2, gap="large")
         with table:
-            rows.flow(reading)
+            exhibit_view.details(flow)
+            if len(reading.excluded):
+                display.download(reading.excluded, "rows-left-out", "Download the rows left out")
         with rules:
             rows.registry_rules(form, sheet)
 
@@ -60,18 +67,15 @@ def unread_file(form: Form, sheet: Sheet) -> None:
         rows.registry_rules(form, sheet)
 
 
-def _left_out(reading: CohortReading) -> str:
-    count = len(reading.excluded)
-    if not count:
-        return "No row was left out."
-    return f"{counted(count, 'row')} {'was' if count == 1 else 'were'} left out."
+def _patients(work: Workspace, used_columns: tuple[str, ...] = ()) -> Exhibit:
+    """Of the whole file, whatever filters the other pages have."""
+    return work.cached(patients_exhibit, work.cohort, work.analysis.but(filters=()), used_columns)
 
 
-def _picture_and_facts(work: Workspace) -> st.delta_generator.DeltaGenerator:
-    """Returns the space beside the table of facts."""
-    summary = work.cached(summarise, work.cohort)
-    display.chart(cohort_figure(summary.bands), "cohort", summary.bands)
-    facts, beside = st.columns([2, 3], gap="large")
-    with facts:
-        display.table(summary.facts, "cohort")
+def _picture_and_table(patients: Exhibit) -> DeltaGenerator:
+    """Returns the space beside the table."""
+    exhibit_view.figure(patients)
+    table, beside = st.columns([2, 3], gap="large")
+    with table:
+        exhibit_view.details(patients)
     return beside

@@ -20,7 +20,7 @@ _GUTTER = 0.055
 
 
 def cohort_figure(bands: pd.DataFrame) -> go.Figure:
-    """One panel for each variable of `Summary.bands`."""
+    """One panel for each variable of `summary.outcome_bands`."""
     panels = list(bands.groupby("variable", sort=False))
     outcomes = [outcome for outcome in _COLOURS if outcome in bands and bands[outcome].any()]
     traces: list[style.Trace] = []

@@ -95,7 +95,12 @@ class Codes:
 
     @classmethod
     def of(cls, sheet: Sheet, name: str) -> "Codes":
-        index, values = distinct(sheet.frame[name])
+        return cls.from_column(sheet.frame[name], sheet.value_codes.get(name, {}))
+
+    @classmethod
+    def from_column(cls, column: pd.Series, stored_as: Mapping[str, str] | None = None) -> "Codes":
+        name = str(column.name)
+        index, values = distinct(column)
         if len(values) > MAX_CODES:
             raise NetsurvError(
                 f"'{name}' has {len(values):,} different values, too many for a column of codes. "
@@ -107,7 +112,7 @@ class Codes:
         labels = sorted((t for t in found if not is_missing(t)), key=lambda t: (natural_key(t), t))
         position = {label: place for place, label in enumerate(labels)}
         recoded = spread([position.get(text, -1) for text in texts], index, np.int32(-1))
-        return cls(name, labels, recoded, sheet.value_codes.get(name, {}))
+        return cls(name, labels, recoded, stored_as or {})
 
     @cached_property
     def _labels_by_key(self) -> dict[str, list[str]]:

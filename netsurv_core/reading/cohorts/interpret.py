@@ -33,6 +33,7 @@ class CohortReading:
     options: CohortOptions  # with every guess filled in: reading with these gives the same cohort
     flow: pd.DataFrame  # step, excluded, remaining
     excluded: pd.DataFrame  # the file's row, reason
+    excluded_columns: pd.DataFrame  # the cells of those rows, in the same order
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
 
@@ -102,6 +103,7 @@ def interpret_cohort(sheet: Sheet, options: CohortOptions | None = None) -> Coho
         options.but(**settled),
         account.flow(),
         account.excluded(),
+        sheet.frame[~kept].reset_index(drop=True),
         assumptions,
         tuple(account.warnings),
     )

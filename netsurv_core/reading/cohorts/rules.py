@@ -31,6 +31,7 @@ _FIRST = re.compile(r"[01]|one primary only|(1st|first|only)\b.*")
 _CERTIFICATE = re.compile(r".*\b(dco|death certificate|autopsy only)\b.*")
 _NEGATIVE = re.compile(r"no[nt]?\b")
 _NOT_FIRST = "Not a first primary"
+CERTIFICATE_ONLY = "Known from a death certificate only"
 
 
 def apply_rules(
@@ -144,8 +145,24 @@ def _exclude_certificate_only(sheet: Sheet, roles: Roles, account: Account) -> N
             "(--map death_certificate_only=COLUMN)."
         )
     column = Codes.of(sheet, roles["death_certificate_only"])
+    marked = _certificate_labels(column)
+    account.assume(
+        f"In '{column.name}', death certificate only is {quoted(marked)}."
+        if marked
+        else f"'{column.name}' marks nobody as known from a death certificate only."
+    )
+    account.exclude(column.rows_with(marked), CERTIFICATE_ONLY)
+
+
+def certificate_only(column: pd.Series) -> Bools:
+    """Which values of a named column mark a case known from a death certificate only."""
+    codes = Codes.from_column(column)
+    return codes.rows_with(_certificate_labels(codes))
+
+
+def _certificate_labels(column: Codes) -> list[str]:
     keys, name = {label: plain(code_key(label)) for label in column.labels}, name_words(column.name)
-    if "basis" in name:  # the IARC and ENCR basis of diagnosis
+    if "basis" in name or name in ("bod", "bo d", "bas"):  # the IARC and ENCR basis of diagnosis
         codes = {"0"}
     elif "source" in name:  # NAACCR's type of reporting source: autopsy, death certificate
         codes = {"6", "7"}
@@ -156,14 +173,8 @@ def _exclude_certificate_only(sheet: Sheet, roles: Roles, account: Account) -> N
             f"'{column.name}' holds {quoted(column.labels)}, which does not say who is known from "
             "a death certificate only. Write 1 or yes for them, and 0 or no for the others."
         )
-    marked = [
+    return [
         label
         for label, key in keys.items()
         if key in codes or (_CERTIFICATE.fullmatch(key) and not _NEGATIVE.match(key))
     ]
-    account.assume(
-        f"In '{column.name}', death certificate only is {quoted(marked)}."
-        if marked
-        else f"'{column.name}' marks nobody as known from a death certificate only."
-    )
-    account.exclude(column.rows_with(marked), "Known from a death certificate only")

@@ -5,7 +5,6 @@ ratetable carries is passed over, and nothing is ever run.
 """
 
 import re
-import warnings
 import zoneinfo
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -122,8 +121,7 @@ def _load(source: Source) -> _Vector:
     }
     is_workspace = _WORKSPACE.match(source.data)
     data = source.data[is_workspace.end() :] if is_workspace else source.data
-    with warnings.catch_warnings(action="ignore"):
-        root = parse(data, constructors)
+    root = parse(data, constructors)
     if not is_workspace:
         return _vector(root)
     objects = dict(_pairs(root))

@@ -1,3 +1,5 @@
+import warnings
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date, datetime
 
 import pytest
@@ -52,3 +54,21 @@ def test_other_files_hold_no_array():
 def test_a_ratetable_is_not_a_sheet():
     with pytest.raises(NetsurvError, match="holds a rate table"):
         read(sample("rates.rds"))
+
+
+def test_reading_never_touches_the_warning_filters_that_all_threads_share(monkeypatch):
+    from netsurv_core.reading.files import r_parser
+
+    seen, parse = [], r_parser.parse
+
+    def watched(*arguments):
+        seen.append(list(warnings.filters))
+        return parse(*arguments)
+
+    monkeypatch.setattr(r_parser, "parse", watched)
+    with warnings.catch_warnings(action="error"):
+        before = list(warnings.filters)
+        with ThreadPoolExecutor(4) as pool:
+            list(pool.map(read, [sample("patients.rds"), sample("patients.RData")] * 4))
+        assert read_r_array(Source("rates.rds", sample("rates.rds"))) is not None
+        assert all(filters == before for filters in [*seen, warnings.filters])
