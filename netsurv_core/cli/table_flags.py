@@ -15,7 +15,12 @@ from netsurv_core.reading.life_tables.options import Measure
 @dataclass(frozen=True)
 class TableFlags:
     life_table: Annotated[
-        Repeated, flag(f"{', '.join(BUNDLED)}, or a file. Repeat for one a sex.", "NAME_OR_FILE")
+        Repeated,
+        flag(
+            f"A country's name or ISO code, one of {', '.join(BUNDLED)}, or a file. Repeat it "
+            "for one file a sex.",
+            "NAME_OR_FILE",
+        ),
     ] = None
     stratum: Annotated[Repeated, flag("Match a stratum to a column.", "STRATUM=COLUMN")] = None
     country: Annotated[Text, flag("The country to take from the file.", "NAME")] = None
@@ -36,5 +41,5 @@ class TableFlags:
         options = {name.removeprefix("table_"): value for name, value in asdict(self).items()}
         options["strata"] = pairs(options.pop("stratum"), "--stratum")
         table = load_life_table(options.pop("life_table"), LifeTableOptions(**options))
-        report(table.notes)
+        report(dict.fromkeys((*table.notes, *table.caveats)))
         return table

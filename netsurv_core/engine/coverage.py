@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from netsurv_core.base.units import DAYS_PER_YEAR, Floats, Ints, calendar_year, new_year
-from netsurv_core.base.wording import percent
+from netsurv_core.base.wording import percent, year_span
 from netsurv_core.data.cohort import Cohort
 from netsurv_core.data.life_table import LifeTable
 from netsurv_core.data.matching import Background
@@ -13,6 +13,7 @@ from netsurv_core.estimators.lexis import tabulate
 
 # From this share of person-time on, being outside the table deserves a warning.
 POOR_COVERAGE = 0.05
+_MOSTLY = 0.5
 
 
 @dataclass(frozen=True)
@@ -57,11 +58,38 @@ def coverage(cohort: Cohort, table: LifeTable) -> Coverage:
     return Coverage(*(float(part.sum() / max(days.sum(), 1)) for part in parts))
 
 
-def coverage_notes(cohort: Cohort, table: LifeTable) -> tuple[str, ...]:
-    """One sentence for each edge of the table that follow-up crosses."""
+def remarks_on_table(cohort: Cohort, table: LifeTable) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The warnings, and then the notes, that go with every use of this table for these patients."""
     if not cohort.has_demographics:
-        return ()
+        return (), table.caveats
     shares = coverage(cohort, table)
+    edges = _edges(shares, table)
+    if shares.outside < POOR_COVERAGE:
+        return (), (*edges, *table.caveats)
+    return (" ".join([*_wrong_years(shares, table), *edges]),), table.caveats
+
+
+def coverage_notes(cohort: Cohort, table: LifeTable) -> tuple[str, ...]:
+    """The same remarks as one list, for the notes of a table of results."""
+    if not cohort.has_demographics:
+        return table.caveats
+    shares = coverage(cohort, table)
+    warnings = (f"Warning: {sentence}" for sentence in _wrong_years(shares, table))
+    return (*warnings, *_edges(shares, table), *table.caveats)
+
+
+def _wrong_years(shares: Coverage, table: LifeTable) -> tuple[str, ...]:
+    if shares.before + shares.after <= _MOSTLY:
+        return ()
+    return (
+        "Most of the follow-up lies outside the life table's years "
+        f"({year_span(table.years[0], table.years[-1])}), so relative survival may be biased. "
+        "Choose a table that covers it.",
+    )
+
+
+def _edges(shares: Coverage, table: LifeTable) -> tuple[str, ...]:
+    """One sentence for each edge of the table that follow-up crosses."""
     first, last = table.years[0], table.years[-1]
     youngest, oldest = f"{table.ages[0]:g}", f"{table.ages[-1]:g}"
     edges = (

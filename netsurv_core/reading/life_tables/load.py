@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from netsurv_core.base.errors import AmbiguousInput, NetsurvError
-from netsurv_core.data.bundled import BUNDLED, bundled_table
+from netsurv_core.data.bundled import BUNDLED, bundled_key, bundled_table, how_to_name_a_table
 from netsurv_core.data.life_table import LifeTable
 from netsurv_core.reading.files import Source, read_r_array
 from netsurv_core.reading.life_tables.assemble import assemble
@@ -46,18 +46,26 @@ def load_life_table(
     given = [names_or_paths] if isinstance(names_or_paths, str | Path) else list(names_or_paths)
     options = options or LifeTableOptions()
     for name in given:
-        if isinstance(name, str) and name.casefold() in BUNDLED:
+        if isinstance(name, str) and _means_a_bundled_table(name):
             if len(given) > 1:
                 raise NetsurvError(f"The bundled life table '{name}' cannot be joined with others.")
             if options.country is not None:
                 raise NetsurvError(f"'{name}' is one country's table. Leave out --country.")
-            return _with_matches(bundled_table(name.casefold()), options)
+            return _with_matches(bundled_table(name), options)
         if not os.path.exists(os.path.expanduser(name)):
             raise NetsurvError(
                 f"'{name}' is neither a file nor a bundled life table. "
-                f"The bundled tables are: {', '.join(BUNDLED)}."
+                + how_to_name_a_table(str(name))
             )
     return read_life_table_sources([Source.from_path(path) for path in given], options)
+
+
+def _means_a_bundled_table(name: str) -> bool:
+    """A file comes before a country of the same name, and a path is never a country."""
+    if name.casefold() in BUNDLED:
+        return True
+    is_path = os.path.isfile(name) or "/" in name or "\\" in name
+    return not is_path and bundled_key(name) is not None
 
 
 def read_life_table_sources(
@@ -65,7 +73,7 @@ def read_life_table_sources(
 ) -> LifeTable:
     """One table from files that may each hold a sex or a period. Its `notes` list assumptions."""
     if not sources:
-        raise NetsurvError(f"Give a life table file, or one of: {', '.join(BUNDLED)}.")
+        raise NetsurvError("Give a life table file, or a country's name.")
     options = options or LifeTableOptions()
     try:
         saved = read_saved(sources[0]) if len(sources) == 1 else None

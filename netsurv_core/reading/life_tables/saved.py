@@ -38,6 +38,7 @@ class _About(BaseModel):
     sex_codes: dict[str, str] = {}
     matched_columns: dict[str, str] = {}
     notes: tuple[str, ...] = ()
+    caveats: tuple[str, ...] = ()
 
 
 def export_life_table(table: LifeTable) -> str:
@@ -85,7 +86,7 @@ def read_saved(source: Source) -> LifeTable | None:
 
 
 def with_saved_flags(table: LifeTable, sheet: Sheet) -> LifeTable:
-    """A saved table that went through a spreadsheet is still simulated, or still open-ended."""
+    """A saved table that went through a spreadsheet keeps its flags and its caveats."""
     about = _about(sheet.frame[ABOUT]) if ABOUT in sheet.frame else None
     if about is None:
         return table
@@ -93,6 +94,7 @@ def with_saved_flags(table: LifeTable, sheet: Sheet) -> LifeTable:
         table,
         simulated=table.simulated or about.simulated,
         open_ended=table.open_ended or about.open_ended,
+        caveats=tuple(dict.fromkeys((*table.caveats, *about.caveats))),
     )
 
 
