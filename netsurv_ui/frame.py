@@ -13,7 +13,7 @@ from netsurv_core.base.errors import AmbiguousInput, NetsurvError
 from netsurv_core.base.wording import counted
 from netsurv_core.data.matching import match
 from netsurv_core.engine.fractions import missing_cause
-from netsurv_ui import display, links, navigation
+from netsurv_ui import display, links, navigation, table_choice
 from netsurv_ui.state import Workspace, workspace
 
 _STYLE = f"<style>{files('netsurv_ui').joinpath('style.css').read_text(encoding='utf-8')}</style>"
@@ -31,7 +31,7 @@ def page(title: str) -> Iterator[Workspace]:
     heading, way_out = top.html(_heading(title, work)), top.empty()
     _offer_to_clear_filters(work, way_out)
     _notice(title, work)
-    in_use = (work.cohort, work.table)
+    in_use = (work.cohort, work.table, work.awaits_table)
     try:
         yield work
     except NetsurvError as problem:
@@ -39,7 +39,7 @@ def page(title: str) -> Iterator[Workspace]:
     if work.waiting and work.waiting(work):
         st.rerun()
     links.update(work)
-    if in_use != (work.cohort, work.table):
+    if in_use != (work.cohort, work.table, work.awaits_table):
         heading.html(_heading(title, work))
         if not work.analysis.filters:
             way_out.empty()
@@ -51,8 +51,16 @@ def lacks(what_is_missing: str, address: str) -> None:
     navigation.link(address)
 
 
+def require_chosen_table(work: Workspace) -> None:
+    """After an upload, stop the page and ask for the life table, until one has been chosen."""
+    if work.awaits_table:
+        table_choice.ask(work)
+        st.stop()
+
+
 def require_life_table(work: Workspace) -> None:
-    """Stop the page, with the reason and a link, unless the life table fits the cohort."""
+    """Stop the page, with the way forward, unless a life table is chosen and fits the cohort."""
+    require_chosen_table(work)
     if not work.cohort.has_demographics:
         lacks("This page needs each patient's sex, age and date of diagnosis.", "data")
         st.stop()
@@ -98,11 +106,17 @@ def _heading(title: str, work: Workspace) -> str:
         badge = '<span class="netsurv-badge">simulated</span>' if simulated else ""
         return f"<b>{html.escape(name)}</b>{badge}"
 
+    if not work.cohort.has_demographics:
+        table = "none applies"
+    elif work.awaits_table:
+        table = "<b>not chosen yet</b>"
+    else:
+        table = named(work.table.name, work.table.simulated)
     return (
         f'<div class="netsurv-heading"><h1>{html.escape(title)}</h1><p class="netsurv-in-use">'
         f"Cohort: {named(work.cohort.name, work.cohort.simulated)} · "
         f"{_patients(work)} · "
-        f"Life table: {named(work.table.name, work.table.simulated)}</p></div>"
+        f"Life table: {table}</p></div>"
     )
 
 

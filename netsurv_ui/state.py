@@ -18,12 +18,11 @@ from netsurv_core.data.cohort import Cohort
 from netsurv_core.data.life_table import LifeTable
 from netsurv_core.engine.estimates import each_group
 from netsurv_core.engine.group import Group
-from netsurv_core.simulation.examples import EXAMPLE_TABLE, example_cohort
+from netsurv_core.simulation.examples import EXAMPLES, FIRST_EXAMPLE, example_cohort
 
 Result = TypeVar("Result")
 Choices = TypeVar("Choices", bound=Settings)
 
-FIRST_EXAMPLE = "breast"
 _EXAMPLE_HORIZON = 20
 _RESULTS_KEPT = 32
 _SELECTIONS_SHARED = 16
@@ -53,15 +52,33 @@ class Workspace:
     # A saved analysis that lacks its cohort file: it tries the latest upload, and says if that did.
     waiting: "Callable[[Workspace], bool] | None" = None
     notice: Notice | None = None
+    # What stands for the visitor's own file. It is None while a simulation is in use.
+    _file: object = None
+    # The latest of their files for which they chose a life table, and that table.
+    _chosen: tuple[object, LifeTable] | None = None
 
-    def use_cohort(self, cohort: Cohort, example: str | None = None) -> None:
+    @property
+    def awaits_table(self) -> bool:
+        """Whether `table` is only left over from another cohort, so that nothing may use it."""
+        if self._file is None or not self.cohort.has_demographics:
+            return False
+        return not (
+            self._chosen and self._chosen[0] is self._file and self._chosen[1] is self.table
+        )
+
+    def use_cohort(self, cohort: Cohort, example: str | None = None, file: object = None) -> None:
+        """Reading the same `file` again, with other answers, keeps the table chosen for it."""
         self.cohort, self.example = cohort, example
+        self._file = file or (None if cohort.simulated else cohort)
         self.analysis = _first_analysis(cohort, example)
         self.page_choices, self.notice = {}, None
         self._forget_results()
 
     def use_table(self, table: LifeTable, bundled: str | None = None) -> None:
+        """This counts as the visitor's choice for the cohort that is in use."""
         self.table, self.bundled = table, bundled
+        if self._file is not None:
+            self._chosen = self._file, table
         self._forget_results()
 
     def change(self, **settings: Any) -> None:
@@ -76,10 +93,12 @@ class Workspace:
     def groups(self, by: tuple[Split, ...] | None = None) -> tuple[Group, ...]:
         """The filtered patients, split as the analysis says or by `by`. Groups keep their curves.
 
-        Only an example under a bundled table is shared with other visitors.
+        Only an example under a bundled table is shared with other visitors. Until the visitor
+        has chosen a life table, the groups have none.
         """
         splits = self.analysis.by if by is None else by
-        selection = (self.cohort, self.table, self.analysis.filters, splits)
+        table = None if self.awaits_table else self.table
+        selection = (self.cohort, table, self.analysis.filters, splits)
         if self.example and self.bundled:
             return _shared_groups(*selection)
         return self.cached(_groups, *selection)
@@ -116,7 +135,7 @@ def _first_analysis(cohort: Cohort, example: str | None) -> Analysis:
 
 
 def _groups(
-    cohort: Cohort, table: LifeTable, filters: tuple[Filter, ...], by: tuple[Split, ...]
+    cohort: Cohort, table: LifeTable | None, filters: tuple[Filter, ...], by: tuple[Split, ...]
 ) -> tuple[Group, ...]:
     return tuple(each_group(cohort, table, filters, by))
 
@@ -126,11 +145,12 @@ _shared_groups = lru_cache(_SELECTIONS_SHARED)(_groups)
 
 def workspace() -> Workspace:
     if "workspace" not in st.session_state:
+        cohort, table = example_cohort(FIRST_EXAMPLE), EXAMPLES[FIRST_EXAMPLE].life_table
         st.session_state["workspace"] = Workspace(
-            cohort=example_cohort(FIRST_EXAMPLE),
-            table=bundled_table(EXAMPLE_TABLE),
-            analysis=_first_analysis(example_cohort(FIRST_EXAMPLE), FIRST_EXAMPLE),
+            cohort=cohort,
+            table=bundled_table(table),
+            analysis=_first_analysis(cohort, FIRST_EXAMPLE),
             example=FIRST_EXAMPLE,
-            bundled=EXAMPLE_TABLE,
+            bundled=table,
         )
     return st.session_state["workspace"]

@@ -2,10 +2,9 @@
 
 import streamlit as st
 
-from netsurv_ui import display, frame
+from netsurv_ui import display, frame, table_choice
 from netsurv_ui.life_tables import (
     building,
-    choosing,
     comparability,
     comparing,
     derived,
@@ -18,7 +17,7 @@ from netsurv_ui.life_tables import (
 with frame.page("Life tables") as work:
     bundled, upload = st.columns([2, 3], gap="medium")
     with bundled, st.container(gap=None):
-        choosing.bundled_picker(work)
+        table_choice.search_box(work, then=uploading.forget_problem)
         derived.way_back(work)
     with upload:
         uploading.upload_box(work)
@@ -26,6 +25,10 @@ with frame.page("Life tables") as work:
     with st.container(gap="xsmall"):
         uploading.problem_with_upload(work)
         uploading.reading_options(work)
+        if work.awaits_table:
+            table_choice.explain(work)
+            table_choice.keep_button(work)
+            st.stop()
         match_notes = matching.match_to_cohort(work)
 
     parts = {

@@ -10,6 +10,7 @@ from netsurv_core.base.errors import NetsurvError
 from netsurv_core.base.units import Floats, Ints
 
 BOTH_SEXES = "all"
+WARNING = "Warning: "  # opens a note or a caveat that could make the numbers mislead
 
 
 @dataclass(frozen=True, eq=False, repr=False)

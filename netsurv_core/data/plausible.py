@@ -45,17 +45,17 @@ class Level:
     def plausible(self) -> bool:
         return not (self.too_low or self.too_high)
 
-    def fits_when_multiplied_by(self, factor: float) -> bool:
-        return (
-            self.over_lowest * factor >= _BELOW_THE_LOWEST
-            and self.over_highest * factor <= _ABOVE_THE_HIGHEST
-        )
-
     @property
     def likely_periods(self) -> list[str]:
-        """For hazards that are too low: which of "month", "week" and "day" they could be for."""
-        fitting = (p for p, n in PERIODS_IN_A_YEAR.items() if self.fits_when_multiplied_by(n))
-        return list(fitting) if self.too_low else []
+        """Which of "month", "week" and "day" too low hazards could be for, the likeliest first."""
+        middle = np.sqrt(self.over_lowest * self.over_highest)
+        fitting = {
+            period: abs(np.log(middle * times))
+            for period, times in PERIODS_IN_A_YEAR.items()
+            if self.over_lowest * times >= _BELOW_THE_LOWEST
+            and self.over_highest * times <= _ABOVE_THE_HIGHEST
+        }
+        return sorted(fitting, key=fitting.__getitem__) if self.too_low else []
 
     @property
     def evidence(self) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from netsurv_core.base.units import DAYS_PER_YEAR, Floats, Ints, calendar_year, new_year
 from netsurv_core.base.wording import percent, year_span
 from netsurv_core.data.cohort import Cohort
-from netsurv_core.data.life_table import LifeTable
+from netsurv_core.data.life_table import WARNING, LifeTable
 from netsurv_core.data.matching import Background
 from netsurv_core.estimators.lexis import tabulate
 
@@ -60,13 +60,16 @@ def coverage(cohort: Cohort, table: LifeTable) -> Coverage:
 
 def remarks_on_table(cohort: Cohort, table: LifeTable) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The warnings, and then the notes, that go with every use of this table for these patients."""
-    if not cohort.has_demographics:
-        return (), table.caveats
-    shares = coverage(cohort, table)
-    edges = _edges(shares, table)
-    if shares.outside < POOR_COVERAGE:
-        return (), (*edges, *table.caveats)
-    return (" ".join([*_wrong_years(shares, table), *edges]),), table.caveats
+    warnings = [one.removeprefix(WARNING) for one in table.caveats if one.startswith(WARNING)]
+    notes = [one for one in table.caveats if not one.startswith(WARNING)]
+    if cohort.has_demographics:
+        shares = coverage(cohort, table)
+        edges = _edges(shares, table)
+        if shares.outside < POOR_COVERAGE:
+            notes = [*edges, *notes]
+        else:
+            warnings.append(" ".join([*_wrong_years(shares, table), *edges]))
+    return tuple(warnings), tuple(notes)
 
 
 def coverage_notes(cohort: Cohort, table: LifeTable) -> tuple[str, ...]:
@@ -74,7 +77,7 @@ def coverage_notes(cohort: Cohort, table: LifeTable) -> tuple[str, ...]:
     if not cohort.has_demographics:
         return table.caveats
     shares = coverage(cohort, table)
-    warnings = (f"Warning: {sentence}" for sentence in _wrong_years(shares, table))
+    warnings = (WARNING + sentence for sentence in _wrong_years(shares, table))
     return (*warnings, *_edges(shares, table), *table.caveats)
 
 

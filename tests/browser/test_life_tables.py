@@ -46,7 +46,7 @@ def pick(visitor, label, option):
 
 def test_a_bundled_table_shows_its_credit_coverage_and_rates(visit):
     visitor, denmark = visit("life_tables"), bundled_table("denmark")
-    visitor.choose("Bundled table", "Denmark")
+    visitor.choose("Life table", "Denmark")
     assert BUNDLED["denmark"].source in visitor.text and BUNDLED["denmark"].terms in visitor.text
     assert coverage_sentence(example_cohort("breast"), denmark) in visitor.text
     shown = pd.read_csv(io.BytesIO(visitor.download("Download the numbers")))
@@ -79,7 +79,7 @@ def test_a_country_is_picked_from_a_long_list(visit, written):
     visitor.upload(UPLOAD, written("world.csv", pd.concat(lands)))
     pick(visitor, "Your answer", "Land 5")
     np.testing.assert_allclose(in_use(visitor).hazard, 1.5 * TABLE.hazard)
-    pick(visitor, "Bundled table", "Slovenia")
+    pick(visitor, "Life table", "Slovenia")
     assert in_use(visitor).name == "Slovenia"
 
 
