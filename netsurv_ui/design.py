@@ -6,7 +6,7 @@ from netsurv_core.base.errors import NetsurvError
 from netsurv_core.base.labels import band_labels, label_of
 from netsurv_core.base.units import calendar_year
 from netsurv_core.data.analysis import Standard
-from netsurv_core.estimators.standardise import ICSS_CUTS, ICSS_WEIGHTS
+from netsurv_core.estimators.standardise import ICSS_CUTS, MIN_IN_AGE_GROUP, STANDARDS
 from netsurv_core.reading.files import Source
 from netsurv_core.reading.standard import read_standard
 from netsurv_ui import display
@@ -18,10 +18,11 @@ _STANDARDS = {
     "icss1": "ICSS 1: most cancers",
     "icss2": "ICSS 2: melanoma, cervix, brain, thyroid",
     "icss3": "ICSS 3: testis, Hodgkin lymphoma",
+    "prostate": "ICSS for the prostate",
     "internal": "The cohort's own ages",
     "own": "Your own weights",
 }
-_FIRST_OWN = Standard(name="own", ages=(0, *ICSS_CUTS), weights=ICSS_WEIGHTS["icss1"])
+_FIRST_OWN = Standard(name="own", ages=(0, *ICSS_CUTS), weights=STANDARDS["icss1"][1])
 _WINDOW_YEARS = 5
 
 
@@ -54,7 +55,7 @@ def standard(work: Workspace) -> None:
     def choose(name: str | None) -> None:
         chosen = st.session_state.get("own-standard", _FIRST_OWN) if name == "own" else None
         chosen = chosen or (name and Standard.model_validate({"name": name}))
-        work.change(standardise=chosen and chosen.but(brenner=bool(current and current.brenner)))
+        work.change(standardise=chosen and _applied_like(current, chosen))
 
     st.selectbox(
         "Age standard",
@@ -68,6 +69,17 @@ def standard(work: Workspace) -> None:
         _own_weights(work, current)
     if current:
         st.toggle(
+            "Merge thin age groups",
+            help=f"An age group with fewer than {MIN_IN_AGE_GROUP} patients joins a neighbour, and "
+            "each patient is weighted by Brenner's method. Small groups then have an estimate.",
+            **bound(
+                "merge-sparse",
+                current.merge_sparse,
+                lambda on: work.change(standardise=current.but(merge_sparse=on)),
+            ),
+        )
+    if current and not current.merge_sparse:
+        st.toggle(
             "Brenner's individual weights",
             help="Weights each patient instead of averaging age groups, so that the curve goes on "
             "when one age group runs out.",
@@ -79,11 +91,18 @@ def standard(work: Workspace) -> None:
         )
 
 
+def _applied_like(current: Standard | None, chosen: Standard) -> Standard:
+    """Another standard keeps the method in use. The first one merges thin age groups."""
+    if current is None:
+        return chosen.but(brenner=False, merge_sparse=True)
+    return chosen.but(brenner=current.brenner, merge_sparse=current.merge_sparse)
+
+
 def _own_weights(work: Workspace, current: Standard) -> None:
     """Typed or uploaded. Both go through the reader that the command line uses."""
 
     def use(source: Source) -> None:
-        work.change(standardise=read_standard(source).but(brenner=current.brenner))
+        work.change(standardise=_applied_like(current, read_standard(source)))
 
     def use_typed(text: str) -> None:
         lines = [

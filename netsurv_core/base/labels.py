@@ -1,17 +1,37 @@
 """How a cell's value is written, so that 1, 1.0 and "1" name one level everywhere."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
+_UNACCENTED = str.maketrans({"ø": "o", "ł": "l", "æ": "ae", "đ": "d", "ı": "i"})
+_UNKNOWN = re.compile(
+    r"\b(unknown|unk|not (known|stated|specified|recorded|available)|unspecified|undetermined"
+    r"|indeterminate|missing|unbekannt|inconnue?|desconocid[oa]|desconhecid[oa]|ignorad[oa]"
+    r"|sconosciut[oa]|ignot[oa]|non not[oa]|onbekend|okand|ukendt|ukjent|tuntematon|nieznan[ya]"
+    r"|neznam[oya]|neznano?|ismeretlen)\b"
+)
+
 
 def label_of(value: object) -> str:
     if isinstance(value, float | np.floating):
         return str(int(value)) if float(value).is_integer() else f"{value:.15g}"
     return str(value).strip()
+
+
+def plain(text: str) -> str:
+    """Lower-case words without accents or punctuation: "Décédé(e)" gives "decede e"."""
+    letters = unicodedata.normalize("NFKD", text.casefold().translate(_UNACCENTED))
+    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return " ".join(re.findall(r"[^\W_]+", bare))
+
+
+def says_unknown(label: str) -> bool:
+    return bool(_UNKNOWN.search(plain(label)))
 
 
 def natural_key(label: str) -> tuple[tuple[float, str], ...]:
@@ -21,7 +41,10 @@ def natural_key(label: str) -> tuple[tuple[float, str], ...]:
 
 
 def as_levels(values: pd.Series | pd.Categorical) -> pd.Categorical:
-    """Any column as text levels: those that occur, in the column's own order or a natural one."""
+    """Any column as text levels: those that occur, in the column's own order or by `natural_key`.
+
+    Saved numbers rest on this order. For display, use `level_order.in_natural_order`.
+    """
     raw = pd.Categorical(values).remove_unused_categories()
     labels = [label_of(category) for category in raw.categories]
     levels = list(dict.fromkeys(labels))

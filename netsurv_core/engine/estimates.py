@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from netsurv_core.base.errors import NetsurvError
+from netsurv_core.base.errors import NetsurvError, NoEstimate
 from netsurv_core.base.limits import MAX_FOLLOW_UP_YEARS
 from netsurv_core.base.units import Floats, day_at
 from netsurv_core.base.wording import counted
@@ -15,8 +15,11 @@ from netsurv_core.data.life_table import LifeTable
 from netsurv_core.engine.coverage import coverage_notes
 from netsurv_core.engine.group import Group
 from netsurv_core.engine.grouping import partition, select
+from netsurv_core.engine.marks import why_marked
 from netsurv_core.engine.methods import curve, method_named
-from netsurv_core.estimators.curve import MIN_EFFECTIVE_AT_RISK, Curve
+from netsurv_core.estimators.curve import Curve
+
+Times = float | str | Iterable[float | str]
 
 # With this many deaths expected, the chance of seeing none is 2.5%.
 _SURPRISING_DEATHS = -np.log(0.025)
@@ -38,13 +41,25 @@ def estimate(
     cohort: Cohort,
     life_table: LifeTable | None,
     methods: str | Sequence[str] = ("pohar-perme",),
-    times: Iterable[float] = (1, 5, 10),
+    times: Times = (1, 5, 10),
     analysis: Analysis | None = None,
 ) -> pd.DataFrame:
     """Survival by method, group and years since diagnosis, with 95% intervals.
 
-    An empty estimate means that there is none, as past the last follow-up. What was assumed, and
-    why a number is missing or unreliable, is listed in the result's `attrs["notes"]`.
+    Args:
+        cohort: The patients.
+        life_table: The population's mortality. None will do for methods that do not use it.
+        methods: One or more of "pohar-perme", "ederer1", "ederer2", "hakulinen",
+            "cause-specific", "cause-specific-km", "overall", "crude-cancer-relative",
+            "crude-other-relative", "crude-cancer-by-cause" and "crude-other-by-cause".
+        times: Years since diagnosis: one number, several, or text such as "1,5,10".
+        analysis: The filters, splits, standard and other settings. By default, `Analysis()`.
+
+    Returns:
+        A row for each method, group and time. An empty estimate means that there is none, as past
+        the last follow-up. `reliable` is false with fewer than 10 deaths, or once the effective
+        number at risk has fallen below 10. What was assumed, and why a number is missing or
+        unreliable, is listed in the result's `attrs["notes"]`.
 
     >>> from netsurv_core import example_cohort, read_life_table
     >>> table = estimate(example_cohort("breast"), read_life_table("finland"), times=[5])
@@ -53,22 +68,29 @@ def estimate(
     """
     analysis = analysis or Analysis()
     groups = each_group(cohort, life_table, analysis.filters, analysis.by)
-    return with_coverage(tabulate_estimates(groups, methods, times, analysis), cohort, life_table)
+    table = tabulate_estimates(groups, methods, times, analysis)
+    return with_coverage(table, cohort, life_table, analysis)
 
 
 def with_coverage(
-    table: pd.DataFrame, cohort: Cohort, life_table: LifeTable | None
+    table: pd.DataFrame,
+    cohort: Cohort,
+    life_table: LifeTable | None,
+    analysis: Analysis | None = None,
 ) -> pd.DataFrame:
-    """The table, with notes on the follow-up that falls outside the life table."""
+    """The table, with the life table's caveats and how far it covers the filtered patients."""
     if life_table:
-        table.attrs["notes"] = (*table.attrs["notes"], *coverage_notes(cohort, life_table))
+        keep = select(cohort, analysis.filters if analysis else ())
+        edges = coverage_notes(cohort if keep.all() else cohort.take(keep), life_table)
+        notes = (*table.attrs["notes"], *edges, *life_table.caveats)
+        table.attrs["notes"] = tuple(dict.fromkeys(notes))
     return table
 
 
 def tabulate_estimates(
     groups: Iterable[Group],
     methods: str | Sequence[str],
-    times: Iterable[float],
+    times: Times,
     analysis: Analysis,
 ) -> pd.DataFrame:
     names = list(dict.fromkeys([methods] if isinstance(methods, str) else methods))
@@ -94,10 +116,12 @@ def tabulate_estimates(
     return table
 
 
-def checked_times(times: Iterable[float | str]) -> Floats:
+def checked_times(times: Times) -> Floats:
     problem = f"Times must be numbers of years from 0 to {MAX_FOLLOW_UP_YEARS}, such as 1,5,10."
+    if isinstance(times, str):
+        times = times.split(",")
     try:
-        years = np.array(list(times), dtype=float)
+        years = np.array(list(times) if isinstance(times, Iterable) else [times], dtype=float)
     except (TypeError, ValueError):
         raise NetsurvError(problem) from None
     if (
@@ -112,14 +136,8 @@ def checked_times(times: Iterable[float | str]) -> Floats:
 def notes_on(group: Group, method: str, analysis: Analysis, years: Floats) -> list[str]:
     """What a curve assumes, and why it is unreliable or missing at any of these times."""
     found, label = curve(group, method, analysis), method_named(method).label
-    said = list(found.notes)
-    points = found.points(years)
-    missing = np.isnan(points["estimate"])
-    if (~missing & ~points["reliable"]).any():
-        said.append(
-            f"{label} is unreliable from {found.unreliable_from:.1f} years, where the effective "
-            f"number at risk falls below {MIN_EFFECTIVE_AT_RISK}."
-        )
+    said = [*found.notes, *why_marked(group, method, analysis, years)]
+    missing = np.isnan(found.value(years))
     said += above_one(found, label, years)
     if method in ("pohar-perme", "cause-specific"):
         said += too_old(group, found, years)
@@ -142,10 +160,18 @@ def _ending(found: Curve) -> str:
 def quotable_years(curves: Sequence[Curve], analysis: Analysis) -> float | None:
     """The horizon or, if a curve ends sooner, its last whole year or tenth of a year."""
     years = analysis.horizon
-    if np.isnan([found.value(years) for found in curves]).any():
-        end = min(found.last_years for found in curves)
+    if ends := [found.last_years for found in curves if np.isnan(found.value(years))]:
+        end = min(ends)
         years = min(years, float(np.floor(end) or np.floor(end * 10) / 10))
     return years if years > analysis.conditional else None
+
+
+def quoted_years(curves: Sequence[Curve], analysis: Analysis) -> float:
+    """The same, for a result that cannot do without one: `NoEstimate` says why there is none."""
+    years = quotable_years(curves, analysis)
+    if years is None:
+        raise NoEstimate(why_no_estimate(curves, analysis))
+    return years
 
 
 def why_no_estimate(curves: Sequence[Curve], analysis: Analysis) -> str:
@@ -181,16 +207,16 @@ def too_old(group: Group, found: Curve, years: Floats) -> list[str]:
 
 
 def above_one(found: Curve, label: str, years: Floats) -> list[str]:
-    """A warning where a whole interval lies above 100%, which no true survival can."""
+    """A warning where an estimate is surely above 100%, which no true survival can be."""
     points = found.points(years)
     with np.errstate(all="ignore"):
         least_expected = np.log(points["estimate"]) * points["effective_at_risk"]
-    # Before the first death the interval has no width, which says nothing unless deaths were due.
-    telling = (points["se"] > 0) | (least_expected > _SURPRISING_DEATHS)
-    if not ((points["lower"] > 1) & telling).any():
+    # Before the first death there is no interval, and the excess says nothing unless deaths were due.
+    none_died = found.deaths_by(day_at(years)) == 0
+    if not np.where(none_died, least_expected > _SURPRISING_DEATHS, points["lower"] > 1).any():
         return []
     return [
-        f"{label} is above 100% with its whole interval. Either the life table overstates these "
+        f"{label} is above 100% by more than chance. Either the life table overstates these "
         "patients' other-cause mortality, some deaths were not traced, or a few very old "
         "survivors carry the estimate."
     ]

@@ -10,14 +10,16 @@ from netsurv_core.base.compiled import on_all_cores
 from netsurv_core.base.units import Z_95, Bools, Floats, Ints, day_at
 from netsurv_core.data.analysis import Analysis
 from netsurv_core.engine.apportioning import ShareInfluence
-from netsurv_core.engine.group import Group
+from netsurv_core.engine.group import Group, Parts
 from netsurv_core.engine.methods import (
-    Parts,
     cause_specific_product,
     curve,
+    curve_key,
     fitted_parts,
     relative_product,
+    remembered_parts,
 )
+from netsurv_core.engine.unrepresented import unrepresented_share
 from netsurv_core.estimators.curve import on_days
 
 # The gap varies mostly with the number of other-cause deaths. With next to none, as among young
@@ -27,7 +29,9 @@ NO_INTERVAL = (
     f"The gap has an interval only once {MIN_OTHER_DEATHS} patients have died of other causes, "
     "and while some survive."
 )
+_SETTINGS = ("cause-specific", "pohar-perme")
 _VALUES_AT_ONCE = 2_000_000
+_VALUES_KEPT = 6_000_000  # of one curve's influence values, between moves of a slider
 _WORTH_THREADS = 10_000
 
 
@@ -48,7 +52,13 @@ class Scenarios:
             *((analysis, relative_product) for analysis in relative),
         ]
         self._curves = on_all_cores(lambda one: fitted_parts(group, *one), scenarios, self._threads)
-        self._by_cause = self._curves[: len(cause_specific)]
+
+    @classmethod
+    def of_fits(cls, curves: Sequence[Parts]) -> "Scenarios":
+        """From curves that are already fitted, the cause-specific ones first."""
+        scenarios = cls(curves[0][0][1].group, ())
+        scenarios._curves = list(curves)
+        return scenarios
 
     def estimates(self, days: Ints) -> Floats:
         """By scenario and day."""
@@ -58,7 +68,7 @@ class Scenarios:
 
     def influences(self, days: Ints) -> Iterator[Floats]:
         """By scenario, patient and increasing day, for one batch of patients after another."""
-        by_shares = [ShareInfluence(one, days) for one in self._by_cause]
+        by_shares = [ShareInfluence(one, days) for one in self._curves if not one[0][2].relative]
         batch = max(1, _VALUES_AT_ONCE // (len(days) * len(self._curves)))
         for parts in zip(*self._curves, strict=True):
             share, sample, _ = parts[0]
@@ -95,18 +105,47 @@ def has_interval(group: Group, analysis: Analysis, years: ArrayLike) -> Bools:
     known &= curve(group, "pohar-perme", analysis).value(times) > 0
     if not known.any():
         return known
-    risk_set = group.followed(analysis).until()
-    so_far = np.cumsum(risk_set.sum_at_exit(group.deaths(analysis).other * risk_set.dead))
-    return known & (on_days(so_far, day_at(times)) >= MIN_OTHER_DEATHS - 1e-9)
+    so_far = group.followed(analysis).deaths_so_far(group.deaths(analysis).other)
+    return known & (on_days(so_far, day_at(times), so_far[-1]) >= MIN_OTHER_DEATHS - 1e-9)
+
+
+def gap_limits(values: Floats, se: Floats, shortfall: Floats) -> tuple[Floats, Floats]:
+    """95% limits. The lower one allows for the `shortfall` that Pohar-Perme may have.
+
+    That is `unrepresented_share` times cause-specific survival.
+    """
+    return values - np.hypot(Z_95 * se, shortfall), values + Z_95 * se
 
 
 def gap_with_interval(group: Group, analysis: Analysis, years: ArrayLike) -> pd.DataFrame:
-    """`years`, `gap`, `gap_se`, `gap_lower` and `gap_upper`, from paired influence values."""
+    """`years`, `gap`, `gap_se`, `gap_lower` and `gap_upper`. The limits are not symmetric."""
     times = np.atleast_1d(np.asarray(years, dtype=float))
     values = gap(group, analysis, times)
-    se = np.full(len(times), np.nan)
+    se, shortfall = np.full((2, len(times)), np.nan)
     known = has_interval(group, analysis, times)
     if known.any():
-        se[known] = Scenarios(group, [analysis], [analysis]).difference_se(times[known])
-    limits = {"gap_lower": values - Z_95 * se, "gap_upper": values + Z_95 * se}
-    return pd.DataFrame({"years": times, "gap": values, "gap_se": se, **limits})
+        # At every time, known or not, so that what is remembered serves any slider.
+        se = np.where(known, _paired_se(group, analysis, times), np.nan)
+        cause_specific = curve(group, "cause-specific", analysis).value(times)
+        shortfall = unrepresented_share(group, analysis, times) * cause_specific
+    lower, upper = gap_limits(values, se, shortfall)
+    columns = {"gap": values, "gap_se": se, "gap_lower": lower, "gap_upper": upper}
+    return pd.DataFrame({"years": times, **columns})
+
+
+def _paired_se(group: Group, analysis: Analysis, years: Floats) -> Floats:
+    """From the fits that drew the curves. A side whose slider has not moved is not worked again."""
+    days, position = np.unique(day_at(years), return_inverse=True)
+    if len(group.whole) * len(days) > _VALUES_KEPT:
+        fits = (remembered_parts(group, name, analysis) for name in _SETTINGS)
+        return Scenarios.of_fits(list(fits)).difference_se(years)
+
+    def influence(name: str) -> Floats:
+        def compute() -> Floats:
+            one = Scenarios.of_fits([remembered_parts(group, name, analysis)])
+            return np.concatenate([batch[0] for batch in one.influences(days)])
+
+        return group.remembered((curve_key(name, analysis), days.tobytes()), compute, bulky=True)
+
+    difference = np.subtract(*map(influence, _SETTINGS))
+    return np.sqrt(np.einsum("pd,pd->d", difference, difference))[position]

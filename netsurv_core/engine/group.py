@@ -1,7 +1,7 @@
 """One group of patients with their life table, and the samples that estimators see of it."""
 
 import threading
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
@@ -10,6 +10,7 @@ from cachetools import LRUCache
 
 from netsurv_core.base.errors import NetsurvError, NoEstimate
 from netsurv_core.base.units import Bools, Floats, Ints
+from netsurv_core.base.wording import counted, joined, year_span
 from netsurv_core.data.analysis import Analysis
 from netsurv_core.data.cohort import Cohort
 from netsurv_core.data.life_table import LifeTable
@@ -17,12 +18,25 @@ from netsurv_core.data.matching import Background, match
 from netsurv_core.engine.fractions import Deaths, assign_deaths, classify
 from netsurv_core.engine.grouping import group_label
 from netsurv_core.engine.other_causes import other_cause_table
-from netsurv_core.estimators.risk_set import RiskSet, follow
-from netsurv_core.estimators.standardise import age_groups
+from netsurv_core.estimators.risk_set import RiskSet, Window, follow, window_days
+from netsurv_core.estimators.standardise import (
+    ADULT_AGE,
+    MIN_IN_AGE_GROUP,
+    STANDARDS,
+    AgeGroups,
+    age_groups,
+)
+from netsurv_core.estimators.weighted import WeightedProduct
 
 Result = TypeVar("Result")
 
 _RESULTS_KEPT = 24
+_BULKY_RESULTS_KEPT = 6
+
+
+def last_diagnosed(cohort: Cohort, analysis: Analysis) -> int | None:
+    """The last year of diagnosis if the analysis is hybrid, as `follow` takes it."""
+    return int(cohort.diagnosis_year.max()) if analysis.period and analysis.hybrid else None
 
 
 class Group:
@@ -41,6 +55,7 @@ class Group:
         # All the groups together: the internal age standard, and the study's closing date.
         self.whole = cohort if whole is None else whole
         self._results: LRUCache = LRUCache(_RESULTS_KEPT)
+        self._bulky_results: LRUCache = LRUCache(_BULKY_RESULTS_KEPT)
         self._lock = threading.Lock()
 
     @property
@@ -55,13 +70,17 @@ class Group:
         """The same patients with another life table."""
         return Group(self.cohort, table, self.levels, self.whole)
 
-    def remembered(self, key: Hashable, compute: Callable[[], Result]) -> Result:
+    def remembered(
+        self, key: Hashable, compute: Callable[[], Result], bulky: bool = False
+    ) -> Result:
+        """A `bulky` result has values for every patient, so fewer of those are kept."""
+        results = self._bulky_results if bulky else self._results
         with self._lock:
-            if key in self._results:
-                return self._results[key]
+            if key in results:
+                return results[key]
         result = compute()
         with self._lock:
-            self._results[key] = result
+            results[key] = result
         return result
 
     @property
@@ -85,7 +104,8 @@ class Group:
 
     def followed(self, analysis: Analysis) -> RiskSet:
         """Who is at risk, under the analysis's calendar window and conditioning."""
-        return follow(self.cohort, analysis.period, analysis.conditional)
+        last_year = last_diagnosed(self.whole, analysis)
+        return follow(self.cohort, analysis.period, analysis.conditional, last_year)
 
     def deaths(self, analysis: Analysis) -> Deaths:
         """The deaths by cause, before any reallocation."""
@@ -112,36 +132,76 @@ class Group:
 
         return self.remembered(("other causes", analysis.cause_settings), fit)
 
+    def age_groups(self, analysis: Analysis) -> AgeGroups:
+        """The age groups that these patients are standardised by, after any merging."""
+        standard = analysis.standardise
+        if standard is None:
+            return AgeGroups((), np.ones(1))
+        ages = age_groups(standard, self.whole.age)
+        if standard.merge_sparse:
+            return ages.without_sparse(self._sizes(ages, analysis))
+        return ages
+
+    def notes_on_standard(self, analysis: Analysis) -> list[str]:
+        if analysis.standardise is None:
+            return []
+        said = []
+        if merged := self.age_groups(analysis).merged:
+            said.append(
+                f"Age groups with fewer than {MIN_IN_AGE_GROUP} patients were merged, into ages "
+                f"{joined(merged)}."
+            )
+        if analysis.standardise.name in STANDARDS and (self.cohort.age < ADULT_AGE).any():
+            said.append(
+                f"Some patients are children, but this age standard is for ages {ADULT_AGE} and "
+                "over. They count in its youngest group; a lower age limit would leave them out."
+            )
+        return said
+
     def samples(self, analysis: Analysis) -> list[tuple[float, "Sample"]]:
         """The samples whose curves are averaged, with their shares: one, or one an age group."""
         if analysis.period or analysis.standardise:
             self.cohort.require_demographics("A calendar window or an age standard")
         risk_set = self.followed(analysis)
         if analysis.period and not risk_set.weight.any():
-            raise NoEstimate("Nobody was followed in {}-{}.".format(*analysis.period))
+            raise NoEstimate(f"Nobody was followed in {year_span(*analysis.period)}.")
         everyone = Sample(self, analysis, risk_set)
         if analysis.standardise is None:
             return [(1.0, everyone)]
-        standard = age_groups(analysis.standardise, self.whole.age)
-        age_group = standard.of(self.cohort.age)
-        # Brenner's weights restore the standard at diagnosis, so they count those seen from then.
-        seen = risk_set.weight * (risk_set.entry == 0 if analysis.standardise.brenner else 1)
-        sizes = np.bincount(age_group, seen, len(standard.shares))
-        if empty := [
-            standard.labels[j] for j in np.flatnonzero((standard.shares > 0) & (sizes == 0))
-        ]:
-            among = ""
-            if analysis.period:
-                verb = "diagnosed" if analysis.standardise.brenner else "followed"
-                among = " among those {} in {}-{}".format(verb, *analysis.period)
-            raise NoEstimate(
-                f"There is no age-standardised estimate: nobody is aged {', '.join(empty)}{among}."
-            )
-        if analysis.standardise.brenner:
-            weight = (standard.shares * sizes.sum() / np.maximum(sizes, 1))[age_group]
+        ages = self.age_groups(analysis)
+        age_group, sizes = ages.of(self.cohort.age), self._sizes(ages, analysis)
+        _require_patients(ages, sizes, analysis)
+        if analysis.standardise.uses_brenner:
+            weight = (ages.shares * sizes.sum() / np.maximum(sizes, 1))[age_group]
             return [(1.0, Sample(self, analysis, risk_set.weighted(weight), brenner=weight))]
-        shares = enumerate(standard.shares)
+        shares = enumerate(ages.shares)
         return [(share, everyone.take(age_group == j)) for j, share in shares if share > 0]
+
+    def _sizes(self, ages: AgeGroups, analysis: Analysis) -> Floats:
+        risk_set = self.followed(analysis)
+        seen = risk_set.weight
+        if analysis.standardise and analysis.standardise.uses_brenner:
+            # These weights restore the standard at diagnosis, so they count those seen from then.
+            seen = seen * (risk_set.entry == 0)
+        return np.bincount(ages.of(self.cohort.age), seen, len(ages.shares)).astype(np.float64)
+
+
+def _require_patients(ages: AgeGroups, sizes: Floats, analysis: Analysis) -> None:
+    """Raise `NoEstimate` if the age groups are too empty to stand for the standard."""
+    empty = [ages.labels[j] for j in np.flatnonzero((ages.shares > 0) & (sizes == 0))]
+    if ages.merged and np.count_nonzero(ages.shares) == 1:
+        problem = (
+            f"there are not two age groups of {MIN_IN_AGE_GROUP} or more in the "
+            f"{counted(sizes.sum(), 'patient')}"
+        )
+    elif empty:
+        problem = f"nobody is aged {', '.join(empty)} among the patients"
+    else:
+        return
+    if analysis.period and analysis.standardise:
+        how = "followed from diagnosis" if analysis.standardise.uses_brenner else "followed"
+        problem += f" {how} in {year_span(*analysis.period)}"
+    raise NoEstimate(f"There is no age-standardised estimate: {problem}.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,6 +230,14 @@ class Sample:
     def case_weight(self) -> Floats:
         """As in the risk set, but also for the patients whom a calendar window leaves out."""
         return np.ones(len(self.risk_set.exit)) if self.brenner is None else self.pick(self.brenner)
+
+    @property
+    def window(self) -> Window | None:
+        group, analysis = self.group, self.analysis
+        if analysis.period is None:
+            return None
+        last_year = last_diagnosed(group.whole, analysis)
+        return window_days(self.pick(group.cohort.diagnosis), analysis.period, last_year)
 
     @property
     def inflation(self) -> float:
@@ -201,3 +269,7 @@ class Sample:
 
     def _pick_background(self, background: Background) -> Background:
         return background if self.patients is None else background.take(self.patients)
+
+
+# One curve's parts: each sample, with its share in the age standard and its fitted product.
+Parts = Sequence[tuple[float, Sample, WeightedProduct]]

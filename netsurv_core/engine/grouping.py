@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from netsurv_core.base.errors import NetsurvError
-from netsurv_core.base.labels import as_levels, band_labels
+from netsurv_core.base.labels import band_labels
+from netsurv_core.base.level_order import in_natural_order
 from netsurv_core.base.limits import MAX_GROUPS
 from netsurv_core.base.units import Bools, Ints
-from netsurv_core.base.wording import first_few
+from netsurv_core.base.wording import first_few, year_span
 from netsurv_core.data.analysis import Filter, Split
 from netsurv_core.data.cohort import Cohort
 from netsurv_core.estimators.standardise import ICSS_CUTS
@@ -18,7 +19,13 @@ EVERYONE = "all"
 MISSING = "(missing)"
 AGE = "age_at_diagnosis"
 YEAR = "year_of_diagnosis"
-_DERIVED = ("age_group", "period", "sex", AGE, YEAR)
+_DERIVED = {
+    "age_group": "Age group",
+    "period": "Period of diagnosis",
+    "sex": "Sex",
+    AGE: "Age at diagnosis",
+    YEAR: "Year of diagnosis",
+}
 _PERIOD_YEARS = 5
 
 
@@ -26,6 +33,11 @@ def variable_names(cohort: Cohort) -> list[str]:
     """What patients can be filtered or split by. A file's column hides a derived one's name."""
     derived = _DERIVED if cohort.has_demographics else ()
     return [*(name for name in derived if name not in cohort.columns), *cohort.columns]
+
+
+def variable_label(name: str) -> str:
+    """A readable label where the name is netsurv's. A file's own names stay as they are."""
+    return _DERIVED.get(name, name)
 
 
 def variable(cohort: Cohort, name: str) -> pd.Series:
@@ -55,10 +67,12 @@ def levels(cohort: Cohort, split: Split) -> pd.Categorical:
     values = variable(cohort, split.column)
     if split.cuts:
         values = pd.Series(_banded(_numbers(values), sorted(set(split.cuts))))
-    groups = as_levels(values)
+    groups = in_natural_order(values)
     if groups.isna().any():
         groups = groups.set_categories([*dict.fromkeys([*groups.categories, MISSING])])
         groups = groups.fillna(MISSING)
+    if first := [level for level in split.order if level in groups.categories]:
+        groups = groups.reorder_categories([*dict.fromkeys([*first, *groups.categories])])
     return groups
 
 
@@ -124,5 +138,5 @@ def _periods(years: Ints) -> pd.Categorical:
     first, last = int(years.min()), int(years.max())
     starts = range(first - first % _PERIOD_YEARS, last + 1, _PERIOD_YEARS)
     spans = [(max(start, first), min(start + _PERIOD_YEARS - 1, last)) for start in starts]
-    labels = [f"{low}-{high}" if high > low else str(low) for low, high in spans]
+    labels = [year_span(*span) for span in spans]
     return pd.Categorical.from_codes((years - starts[0]) // _PERIOD_YEARS, labels, ordered=True)

@@ -1,15 +1,14 @@
 """The estimators by name, and one group's curve under an analysis."""
 
-from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
 from typing import Literal
-
-import numpy as np
 
 from netsurv_core.base.errors import NetsurvError, NoEstimate
 from netsurv_core.base.units import iso_dates
 from netsurv_core.data.analysis import Analysis
-from netsurv_core.engine.group import Group, Sample
+from netsurv_core.engine.apportioning import with_share_variance
+from netsurv_core.engine.group import Group, Parts, Sample
 from netsurv_core.estimators.cause_specific import weighted_cause_specific
 from netsurv_core.estimators.crude import crude_by_cause, crude_excess, crude_population
 from netsurv_core.estimators.curve import Curve
@@ -31,10 +30,6 @@ class Method:
     estimate: Callable[[Sample], Curve]
 
 
-# One curve's parts: each sample, with its share in the age standard and its fitted product.
-Parts = Sequence[tuple[float, Sample, WeightedProduct]]
-
-
 def fitted_parts(
     group: Group, analysis: Analysis, product: Callable[[Sample], WeightedProduct]
 ) -> Parts:
@@ -52,11 +47,15 @@ def cause_specific_product(sample: Sample) -> WeightedProduct:
 
 
 def _pohar_perme(sample: Sample) -> Curve:
-    return relative_product(sample).curve
+    return _curve_of(relative_product(sample))
 
 
 def _cause_specific(sample: Sample) -> Curve:
-    return cause_specific_product(sample).curve.noting(*sample.other_causes.notes)
+    return _curve_of(cause_specific_product(sample))
+
+
+def _curve_of(product: WeightedProduct) -> Curve:
+    return replace(product.curve, leverage=product.leverage)
 
 
 def _cause_specific_km(sample: Sample) -> Curve:
@@ -68,8 +67,8 @@ def _overall(sample: Sample) -> Curve:
 
 
 def _ederer1(sample: Sample) -> Curve:
-    weight, period = sample.case_weight, sample.analysis.period
-    return ederer1(sample.risk_set, sample.population, sample.inflation, weight, period)
+    weight, window = sample.case_weight, sample.window
+    return ederer1(sample.risk_set, sample.population, sample.inflation, weight, window)
 
 
 def _ederer2(sample: Sample) -> Curve:
@@ -81,8 +80,8 @@ def _hakulinen(sample: Sample) -> Curve:
     potential = sample.pick(
         potential_follow_up(cohort.diagnosis, cohort.days, cohort.dead, closing)
     )
-    weight, period = sample.case_weight, sample.analysis.period
-    found = hakulinen(sample.risk_set, population, sample.inflation, weight, period, potential)
+    weight, window = sample.case_weight, sample.window
+    found = hakulinen(sample.risk_set, population, sample.inflation, weight, window, potential)
     given = cohort.closing_date is not None
     source = "the closing date" if given else "the last exit, since no closing date is given"
     return found.noting(
@@ -129,6 +128,7 @@ METHODS = {
         "Other death by recorded cause", "cause-specific", _crude_other_by_cause
     ),
 }
+_PRODUCTS = {"pohar-perme": relative_product, "cause-specific": cause_specific_product}
 
 
 def method_named(name: str) -> Method:
@@ -139,29 +139,52 @@ def method_named(name: str) -> Method:
 
 def curve(group: Group, name: str, analysis: Analysis) -> Curve:
     """Where the group's data allow no estimate, the curve is empty and its notes say why."""
-    method = method_named(name)
-    key = (name, analysis.design_settings, _settings_that_move(method, analysis))
-    return group.remembered(key, lambda: fresh_curve(group, name, analysis))
-
-
-def _settings_that_move(method: Method, analysis: Analysis) -> Hashable:
-    if method.setting == "cause-specific":
-        return analysis.cause_settings, analysis.weights, analysis.reallocate
-    return analysis.inflate if method.setting == "relative" else None
+    return group.remembered(
+        curve_key(name, analysis), lambda: _estimate(group, name, analysis, name in _PRODUCTS)
+    )
 
 
 def fresh_curve(group: Group, name: str, analysis: Analysis) -> Curve:
     """The same curve, not remembered: for searches that would crowd out what a page needs."""
+    return _estimate(group, name, analysis, keep_parts=False)
+
+
+def remembered_parts(group: Group, name: str, analysis: Analysis) -> Parts:
+    """The fits behind `curve` for Pohar-Perme or the weighted cause-specific estimator."""
+    return group.remembered(
+        curve_key(name, analysis),
+        lambda: fitted_parts(group, analysis, _PRODUCTS[name]),
+        bulky=True,
+    )
+
+
+def curve_key(name: str, analysis: Analysis) -> Hashable:
+    """The method, with only those settings that move its curve."""
+    setting = method_named(name).setting
+    moving: Hashable = analysis.inflate if setting == "relative" else None
+    if setting == "cause-specific":
+        moving = analysis.cause_settings, analysis.weights, analysis.reallocate
+    return name, analysis.design_settings, moving
+
+
+def _estimate(group: Group, name: str, analysis: Analysis, keep_parts: bool) -> Curve:
     method = method_named(name)
     try:
-        shares, samples = zip(*group.samples(analysis), strict=True)
-        curves = [method.estimate(sample) for sample in samples]
+        if keep_parts:
+            fits = remembered_parts(group, name, analysis)
+            parts = [(share, sample, _curve_of(fit)) for share, sample, fit in fits]
+        else:
+            parts = [(share, one, method.estimate(one)) for share, one in group.samples(analysis)]
     except NoEstimate as reason:
-        nothing = np.full(1, np.nan)
-        return Curve(nothing, nothing, np.zeros(1), nothing, "log", notes=(str(reason),))
+        return Curve.empty(str(reason))
+    shares, _, curves = zip(*parts, strict=True)
     found = curves[0] if len(curves) == 1 else weighted_mean(curves, shares)
+    notes = group.notes_on_standard(analysis)
     if method.setting == "relative":
-        return found.noting(*group.population.notes)
+        notes += group.population.notes
+    if name == "cause-specific":
+        notes += group.other_causes(analysis).notes
     if method.setting == "cause-specific":
-        return found.noting(*group.deaths(analysis).notes)
-    return found
+        found = with_share_variance(found, parts)
+        notes += group.deaths(analysis).notes
+    return replace(found, leverage=None).noting(*notes)

@@ -5,6 +5,8 @@ it is that cause's share of the day's risk set (Aalen and Johansen 1978). With t
 either pair sums to 1.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from netsurv_core.base.units import DAYS_PER_YEAR, Floats, day_at
@@ -31,9 +33,9 @@ def crude_by_cause(risk_set: RiskSet, fraction: Floats) -> Curve:
 def years_lost(crude: Curve, years: float) -> float:
     """The area under a crude probability: years of life lost to its cause, for each patient."""
     last = int(day_at(years))
-    if not crude.start_day <= last < len(crude.estimate) or np.isnan(crude.estimate[last]):
+    if np.isnan(crude.value(years)):
         return np.nan
-    return float(crude.estimate[crude.start_day : last].sum()) / DAYS_PER_YEAR
+    return float(crude.on(np.arange(crude.start_day, last)).sum()) / DAYS_PER_YEAR
 
 
 def _incidence(
@@ -42,21 +44,28 @@ def _incidence(
     """The hazard is a counted fraction of each death, plus a part that has no sampling error."""
     overall = kaplan_meier(risk_set)
     weight, start = risk_set.weight, risk_set.start_day
+    total = risk_set.sum_at_risk(weight)
     estimate, se = np.full((2, len(overall.estimate)), np.nan)
     if start < risk_set.last_day and np.isfinite(overall.estimate[start]):
         after = slice(start + 1, None)
         alive = np.where(np.isfinite(overall.estimate[after]), overall.estimate[start:-1], np.nan)
-        deaths = weight * risk_set.dead
+        died = weight * risk_set.dead
         with np.errstate(all="ignore"):
-            total = risk_set.sum_at_risk(weight)
-            hazards = [risk_set.sum_at_exit(deaths * part) / total for part in (fraction, 1.0)]
+            hazards = [risk_set.sum_at_exit(died * part) / total for part in (fraction, 1.0)]
             squares = [
-                risk_set.sum_at_exit(weight * deaths * part) / total**2 for part in (fraction, 1.0)
+                risk_set.sum_at_exit(weight * died * part) / total**2 for part in (fraction, 1.0)
             ]
-            gained = np.cumsum(alive * (hazards[0] + known_hazard)[after])
+            daily = np.where(alive == 0, 0.0, alive * (hazards[0] + known_hazard)[after])
+            gained = np.cumsum(daily)
             variance = _variance(gained, alive, *(part[after] for part in (*hazards, *squares)))
         estimate[start:], se[start:] = np.append(0.0, gained), np.sqrt(np.append(0.0, variance))
-    return Curve(estimate, se, overall.at_risk, overall.effective_at_risk, scale, start)
+
+    def leverage() -> Floats:
+        return risk_set.share_at_death(weight * overall.estimate[risk_set.exit - 1], total)
+
+    # The population's part varies with every death, and a recorded cause with its own deaths.
+    deaths = risk_set.deaths_so_far(fraction) if np.ndim(fraction) else overall.deaths
+    return replace(overall, estimate=estimate, se=se, deaths=deaths, scale=scale, leverage=leverage)
 
 
 def _variance(

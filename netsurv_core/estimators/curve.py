@@ -1,5 +1,6 @@
 """An estimate for every day of follow-up, with its error and how far it can be trusted."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal
@@ -8,10 +9,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from netsurv_core.base.units import DAYS_PER_YEAR, Z_95, Floats, Ints, day_at
+from netsurv_core.base.units import DAYS_PER_YEAR, Z_95, Bools, Floats, Ints, day_at
 from netsurv_core.estimators.risk_set import RiskSet
 
 MIN_EFFECTIVE_AT_RISK = 10
+MIN_DEATHS = 10
 
 # The scale of the intervals. Relative estimates may pass 1, so theirs is the log. A probability
 # of death takes its limits from its complement, so that it may be zero or, if relative, negative.
@@ -26,9 +28,19 @@ class Curve:
     se: Floats
     at_risk: Floats
     effective_at_risk: Floats
+    deaths: Floats  # so far, of those that the estimator counts
     scale: Scale
     start_day: int = 0
+    all_died: bool = False  # if so, the last estimate holds for ever
     notes: tuple[str, ...] = ()
+    # By patient, how much their death would move log survival, or a probability of death, if it
+    # went from not counting to counting. Only a curve fresh from its estimator has this.
+    leverage: Callable[[], Floats] | None = None
+
+    @classmethod
+    def empty(cls, reason: str) -> "Curve":
+        nothing, zero = np.full(1, np.nan), np.zeros(1)
+        return cls(nothing, nothing, zero, nothing, zero, "log", notes=(reason,))
 
     @cached_property
     def unreliable_from(self) -> float | None:
@@ -37,6 +49,7 @@ class Curve:
         thin = self.effective_at_risk < MIN_EFFECTIVE_AT_RISK - 1e-3
         thin &= np.isfinite(self.estimate)
         thin[: self.start_day + 1] = False
+        thin = np.append(thin, self.all_died)
         return float(np.argmax(thin)) / DAYS_PER_YEAR if thin.any() else None
 
     @cached_property
@@ -50,15 +63,31 @@ class Curve:
         return self.notes[0] if len(self.estimate) == 1 and self.notes else ""
 
     def value(self, years: ArrayLike) -> Floats:
-        return on_days(self.estimate, day_at(years))
+        return self.on(day_at(years))
+
+    def on(self, days: Ints) -> Floats:
+        return on_days(self.estimate, days, self.estimate[-1] if self.all_died else np.nan)
+
+    def deaths_by(self, days: Ints) -> Floats:
+        # Rounded, so that fractions that add up to ten deaths do not fall short of it.
+        return on_days(self.deaths, days, self.deaths[-1]).round(6)
+
+    def has_few_deaths(self, days: Ints) -> Bools:
+        """Where it starts, a curve is known exactly and needs no deaths."""
+        return (days > self.start_day) & (self.deaths_by(days) < MIN_DEATHS)
+
+    def is_thin(self, days: Ints) -> Bools:
+        return days >= (np.inf if self.unreliable_from is None else day_at(self.unreliable_from))
 
     def points(self, years: ArrayLike) -> dict[str, np.ndarray]:
         """The columns of `at`, without the cost of a data frame."""
         times = np.atleast_1d(np.asarray(years, dtype=float))
         days = day_at(times)
-        estimate, se = on_days(self.estimate, days), on_days(self.se, days)
+        estimate = self.on(days)
+        # Before the first death the variance is zero, which would pass for certainty.
+        no_deaths = (days > self.start_day) & (self.deaths_by(days) == 0)
+        se = np.where(no_deaths, np.nan, on_days(self.se, days))
         lower, upper = interval(estimate, se, self.scale)
-        trusted = True if self.unreliable_from is None else days < day_at(self.unreliable_from)
         return {
             "years": times,
             "estimate": estimate,
@@ -67,7 +96,7 @@ class Curve:
             "upper": upper,
             "at_risk": np.rint(on_days(self.at_risk, days, 0.0)).astype(np.int64),
             "effective_at_risk": on_days(self.effective_at_risk, np.maximum(days, 1)),
-            "reliable": np.isfinite(estimate) & trusted,
+            "reliable": np.isfinite(estimate) & ~self.is_thin(days) & ~self.has_few_deaths(days),
         }
 
     def point(self, years: float) -> dict[str, Any]:
@@ -99,15 +128,22 @@ def interval(estimate: Floats, se: Floats, scale: Scale) -> tuple[Floats, Floats
         if scale == "log":
             return estimate * np.exp(-spread), estimate * np.exp(spread)
         stretch = np.exp(np.where(spread == 0, 0.0, spread / -np.log(estimate)))
+        estimate = np.where(np.isnan(se), np.nan, estimate)  # since 1 to the power NaN is 1
         return estimate**stretch, estimate ** (1 / stretch)
 
 
 def product_curve(
-    risk_set: RiskSet, factor: Floats, variance: Floats, effective_at_risk: Floats, scale: Scale
+    risk_set: RiskSet,
+    events: Floats | float,
+    factor: Floats,
+    variance: Floats,
+    effective_at_risk: Floats,
+    scale: Scale,
 ) -> Curve:
     """Multiply daily factors, and add daily variances of the log, from the risk set's start.
 
-    A day with nobody at risk ends the curve: what happened on it is unknown.
+    `events` is the fraction of each patient's death that counts. A day with nobody at risk ends
+    the curve, since what happened on it is unknown, unless the curve has already reached zero.
     """
     start = risk_set.start_day
     estimate, se = np.full((2, risk_set.last_day + 1), np.nan)
@@ -119,5 +155,7 @@ def product_curve(
                 np.cumsum(np.append(0.0, variance[start + 1 :]))
             )
         estimate[np.isinf(estimate)] = np.nan
+        estimate[np.logical_or.accumulate(estimate == 0)] = 0.0
         se[~(estimate > 0)] = np.nan
-    return Curve(estimate, se, risk_set.at_risk, effective_at_risk, scale, start)
+    deaths, all_died = risk_set.deaths_so_far(events), bool(estimate[-1] == 0)
+    return Curve(estimate, se, risk_set.at_risk, effective_at_risk, deaths, scale, start, all_died)

@@ -10,7 +10,7 @@ from netsurv_core.base.units import Bools, Floats, Ints
 from netsurv_core.data.matching import Background
 from netsurv_core.estimators.curve import Curve
 from netsurv_core.estimators.ratio import matched_people, observed_over_expected, surviving_share
-from netsurv_core.estimators.risk_set import RiskSet
+from netsurv_core.estimators.risk_set import RiskSet, Window
 
 
 def potential_follow_up(diagnosis: Floats, days: Ints, dead: Bools, closing: float) -> Ints:
@@ -25,10 +25,10 @@ def hakulinen(
     population: Background,
     inflation: float,
     weight: Floats,
-    period: tuple[int, int] | None,
+    window: Window | None,
     potential: Ints,
 ) -> Curve:
     """`weight` is each patient's case weight, whether or not the window sees them."""
     until = np.minimum(potential, risk_set.last_day)
-    matched = matched_people(population.diagnosis, until, weight, period)
+    matched = matched_people(until, weight, window)
     return observed_over_expected(risk_set, surviving_share(matched, population, inflation))

@@ -4,6 +4,8 @@ S = Π (1 − d/n), and the variance of its log is Σ d/(n·(n − d)). A death 
 which the usual libraries do not allow.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from netsurv_core.base.units import Floats
@@ -21,4 +23,5 @@ def kaplan_meier(risk_set: RiskSet, counted: Floats | float = 1.0) -> Curve:
         factor[factor < 1e-12] = 0.0  # everyone died; case weights leave rounding behind
         variance = risk_set.sum_at_exit(weight * events) / (total**2 * factor)
         effective = total**2 / risk_set.sum_at_risk(weight**2)
-    return product_curve(risk_set, factor, variance, effective, "log-log")
+    found = product_curve(risk_set, counted, factor, variance, effective, "log-log")
+    return replace(found, leverage=lambda: risk_set.share_at_death(weight, total * factor))

@@ -13,7 +13,7 @@ from netsurv_core.data.matching import Background
 from netsurv_core.estimators.curve import Curve, on_days
 from netsurv_core.estimators.kaplan_meier import kaplan_meier
 from netsurv_core.estimators.kernel import weight_sums
-from netsurv_core.estimators.risk_set import RiskSet, window_days
+from netsurv_core.estimators.risk_set import RiskSet, Window
 
 
 def observed_over_expected(risk_set: RiskSet, expected_factor: Floats) -> Curve:
@@ -24,20 +24,19 @@ def observed_over_expected(risk_set: RiskSet, expected_factor: Floats) -> Curve:
     with np.errstate(all="ignore"):
         expected = np.cumprod(factor)
         expected[expected == 0] = np.nan
-        estimate, se = observed.estimate / expected, observed.se / expected
+        estimate = np.where(observed.estimate == 0, 0.0, observed.estimate / expected)
+        se = observed.se / expected
     return replace(observed, estimate=estimate, se=se, scale="log")
 
 
-def matched_people(
-    diagnosis: Floats, until: Ints, weight: Floats, period: tuple[int, int] | None
-) -> RiskSet:
+def matched_people(until: Ints, weight: Floats, window: Window | None) -> RiskSet:
     """One person from the population for each patient, followed to the day `until`.
 
     In a calendar window they count while inside it, even if their patient died before it opened.
     """
     entry = np.zeros(len(until), np.int64)
-    if period:
-        opens, closes = window_days(diagnosis, period)
+    if window:
+        opens, closes = window
         entry, until = np.maximum(opens, 0), np.minimum(until, closes)
     inside = entry < until
     return RiskSet(entry * inside, until * inside, np.zeros(len(until), bool), weight * inside)

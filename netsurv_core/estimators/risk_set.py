@@ -8,6 +8,9 @@ import numpy as np
 from netsurv_core.base.units import Bools, Floats, Ints, day_at, new_year
 from netsurv_core.data.cohort import Cohort
 
+# The day of each patient's follow-up on which a calendar window opens, and that on which it closes.
+Window = tuple[Ints, Ints]
+
 
 @dataclass(frozen=True, eq=False)
 class RiskSet:
@@ -43,6 +46,17 @@ class RiskSet:
         """By day, the sum of a value of each patient over those who exit on it."""
         return np.bincount(self.exit, values, self.last_day + 1).astype(np.float64, copy=False)
 
+    def deaths_so_far(self, fraction: Floats | float = 1.0) -> Floats:
+        """By day, the deaths since the curve's start. Each counts as `fraction`, unweighted."""
+        counted = self.dead & (self.weight > 0) & (self.exit > self.start_day)
+        return np.cumsum(self.sum_at_exit(counted * fraction))
+
+    def share_at_death(self, weight: Floats, total: Floats) -> Floats:
+        """By patient, their weight over the `total` of the day they died; 0 if no death counts."""
+        divisor = total[self.exit]
+        counted = self.dead & (self.exit > self.start_day) & (divisor > 0)
+        return np.divide(weight, divisor, out=np.zeros(len(weight)), where=counted)
+
     def take(self, which: Bools | Ints | slice) -> "RiskSet":
         return replace(
             self,
@@ -67,23 +81,34 @@ class RiskSet:
 
 
 def follow(
-    cohort: Cohort, period: tuple[int, int] | None = None, conditional: float = 0.0
+    cohort: Cohort,
+    period: tuple[int, int] | None = None,
+    conditional: float = 0.0,
+    last_diagnosed: int | None = None,
 ) -> RiskSet:
     """All of the cohort's follow-up, or only what falls in a window of calendar years."""
     start_day = int(day_at(conditional))
     if period is None:
         entry = np.zeros(len(cohort), np.int64)
         return RiskSet(entry, cohort.days, cohort.dead, np.ones(len(cohort)), start_day)
-    opens, closes = window_days(cohort.diagnosis, period)
+    opens, closes = window_days(cohort.diagnosis, period, last_diagnosed)
     entry, exit_day = np.maximum(opens, 0), np.minimum(cohort.days, closes)
     inside = entry < exit_day
     dead = inside & cohort.dead & (cohort.days <= closes)
     return RiskSet(entry * inside, exit_day * inside, dead, inside.astype(np.float64), start_day)
 
 
-def window_days(diagnosis: Floats, period: tuple[int, int]) -> tuple[Ints, Ints]:
-    """The day of each patient's follow-up on which a window opens, and that on which it closes."""
-    opens, closes = new_year([period[0], period[1] + 1])
-    return np.floor(opens - diagnosis).astype(np.int64), np.floor(closes - diagnosis).astype(
-        np.int64
-    )
+def window_days(
+    diagnosis: Floats, period: tuple[int, int], last_diagnosed: int | None = None
+) -> Window:
+    """`last_diagnosed` is the last year of diagnosis, and makes it a hybrid analysis.
+
+    The patients of the last years of diagnosis, as many as the period has, then count from
+    diagnosis (Brenner and Rachet 2004).
+    """
+    first, last = period
+    opens, closes = (np.floor(day - diagnosis) for day in new_year([first, last + 1]))
+    if last_diagnosed is not None:
+        recent = diagnosis >= new_year(last_diagnosed - (last - first))
+        opens = np.where(recent, np.minimum(opens, 0), opens)
+    return opens.astype(np.int64), closes.astype(np.int64)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -11,11 +12,15 @@ from netsurv_core.data.analysis import Standard
 from netsurv_core.estimators.curve import Curve, on_days
 
 ICSS_CUTS = (45.0, 55.0, 65.0, 75.0)
-ICSS_WEIGHTS = {
-    "icss1": (7, 12, 23, 29, 29),
-    "icss2": (28, 17, 21, 20, 14),
-    "icss3": (60, 10, 10, 10, 10),
+# The published standards: where each age group but the youngest starts, and the groups' weights.
+STANDARDS = {
+    "icss1": (ICSS_CUTS, (7, 12, 23, 29, 29)),
+    "icss2": (ICSS_CUTS, (28, 17, 21, 20, 14)),
+    "icss3": (ICSS_CUTS, (60, 10, 10, 10, 10)),
+    "prostate": ((55.0, 65.0, 75.0, 85.0), (19, 23, 29, 23, 6)),
 }
+ADULT_AGE = 15  # the published standards start here
+MIN_IN_AGE_GROUP = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +29,7 @@ class AgeGroups:
 
     cuts: tuple[float, ...]
     shares: Floats
+    merged: tuple[str, ...] = ()  # the labels of those that join several of the standard's
 
     @property
     def labels(self) -> list[str]:
@@ -32,35 +38,61 @@ class AgeGroups:
     def of(self, ages: Floats) -> Ints:
         return np.searchsorted(self.cuts, ages, side="right")
 
+    def without_sparse(self, sizes: Floats) -> "AgeGroups":
+        """While a group has too few patients, the smallest joins its smaller neighbour.
+
+        The younger wins either tie. A group with no weight in the standard needs no patients, and
+        takes in a neighbour only if no other can.
+        """
+        cuts, shares, patients = list(self.cuts), list(self.shares), list(sizes)
+        joined = [False] * len(shares)
+        while cuts:
+            ranked = np.where(np.array(shares) > 0, patients, np.inf)
+            smallest = int(np.argmin(ranked))
+            if ranked[smallest] >= MIN_IN_AGE_GROUP:
+                break
+            neighbours = [j for j in (smallest - 1, smallest + 1) if 0 <= j < len(shares)]
+            younger = min(smallest, min(neighbours, key=ranked.__getitem__))
+            pair = slice(younger, younger + 2)
+            shares[pair], patients[pair] = [sum(shares[pair])], [sum(patients[pair])]
+            joined[pair] = [True]
+            del cuts[younger]
+        labels = band_labels(cuts, whole_numbers=True)
+        return AgeGroups(tuple(cuts), np.array(shares), tuple(compress(labels, joined)))
+
 
 def age_groups(standard: Standard, reference_ages: Floats) -> AgeGroups:
     """`reference_ages` are the patients whose age distribution is the internal standard."""
-    cuts = standard.ages[1:] if standard.name == "own" else ICSS_CUTS
     if standard.name == "internal":
-        group = np.searchsorted(cuts, reference_ages, side="right")
-        weights = np.bincount(group, minlength=len(cuts) + 1).astype(float)
-    else:
-        weights = np.array(ICSS_WEIGHTS.get(standard.name, standard.weights), dtype=float)
-    return AgeGroups(cuts, weights / weights.sum())
+        group = np.searchsorted(ICSS_CUTS, reference_ages, side="right")
+        return AgeGroups(ICSS_CUTS, np.bincount(group, minlength=len(ICSS_CUTS) + 1) / len(group))
+    cuts, weights = STANDARDS.get(standard.name, (standard.ages[1:], standard.weights))
+    return AgeGroups(cuts, np.array(weights) / sum(weights))
 
 
 def weighted_mean(curves: Sequence[Curve], shares: Sequence[float]) -> Curve:
-    """The mean ends with the first of its age groups, and is as reliable as the thinnest."""
+    """The mean is as reliable as its thinnest age group.
+
+    It ends when the follow-up of one group does, but a group that has all died counts as zero.
+    """
     days = np.arange(max(len(curve.estimate) for curve in curves))
-    estimate, variance, at_risk = np.zeros((3, len(days)))
+    estimate, variance, at_risk, deaths = np.zeros((4, len(days)))
     for curve, share in zip(curves, shares, strict=True):
-        value = on_days(curve.estimate, days)
+        value = curve.on(days)
         estimate += share * value
-        variance += share**2 * np.where(value == 0, 0.0, on_days(curve.se, days) ** 2)
+        variance += share**2 * np.where(value == 0, 0.0, on_days(curve.se, days, curve.se[-1]) ** 2)
         at_risk += on_days(curve.at_risk, days, 0.0)
+        deaths += curve.deaths_by(days)
     first = curves[0]
     # Twelve decimals, so that shares that sum to 1 + 2e-16 do not lift an untouched curve past 1.
     mean = Curve(
         estimate.round(12),
-        np.sqrt(variance),
+        np.where(np.isnan(estimate), np.nan, np.sqrt(variance)),
         at_risk,
-        np.min([on_days(curve.effective_at_risk, days) for curve in curves], axis=0),
+        np.min([on_days(curve.effective_at_risk, days, 0.0) for curve in curves], axis=0),
+        deaths,
         first.scale,
         first.start_day,
+        all(curve.all_died for curve in curves),
     )
     return mean.noting(*(note for curve in curves for note in curve.notes))

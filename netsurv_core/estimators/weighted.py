@@ -6,7 +6,7 @@ import numpy as np
 
 from netsurv_core.base.units import Floats, Ints
 from netsurv_core.data.matching import Background
-from netsurv_core.estimators.curve import Curve, Scale, on_days, product_curve
+from netsurv_core.estimators.curve import Curve, Scale, product_curve
 from netsurv_core.estimators.influence import log_influence
 from netsurv_core.estimators.kernel import weight_sums
 from netsurv_core.estimators.risk_set import RiskSet
@@ -43,10 +43,10 @@ class WeightedProduct:
         with np.errstate(all="ignore"):
             factor = self._surviving(events) / self._base
             variance = self.risk_set.sum_at_exit(events * sums.at_exit**2) / sums.total**2
-        return product_curve(self.risk_set, factor, variance, sums.effective_at_risk, scale)
+        return product_curve(self.risk_set, events, factor, variance, sums.effective_at_risk, scale)
 
     def estimate_on(self, days: Ints) -> Floats:
-        return on_days(self.curve.estimate, days)
+        return self.curve.on(days)
 
     def influence(self, days: Ints, patients: slice) -> Floats:
         """By patient and increasing day, the estimate's derivative in that patient's frequency."""
@@ -63,13 +63,9 @@ class WeightedProduct:
         with np.errstate(all="ignore"):
             return on_log * self.estimate_on(days)
 
-    def log_slopes(self, patients: Ints) -> Floats:
-        """From each patient's exit on, the derivative of log survival in their `events`."""
-        exit_day = self.risk_set.exit[patients]
-        surviving = self._own_surviving[exit_day]
-        counts = self.risk_set.dead[patients] & (exit_day > self.risk_set.start_day)
-        with np.errstate(all="ignore"):
-            return np.where(counts & (surviving > 0), -self.sums.at_exit[patients] / surviving, 0.0)
+    def leverage(self) -> Floats:
+        """By patient, how fast log survival falls with their `events`, from their exit on."""
+        return self.risk_set.share_at_death(self.sums.at_exit, self._own_surviving)
 
     @cached_property
     def _own_surviving(self) -> Floats:

@@ -4,13 +4,14 @@ import math
 
 import pandas as pd
 
-from netsurv_core.base.wording import counted, signed
+from netsurv_core.base.wording import counted, signed, year_span
 from netsurv_core.data.analysis import Analysis
 from netsurv_core.engine.gap import NO_INTERVAL
-from netsurv_core.estimators.curve import MIN_EFFECTIVE_AT_RISK
+from netsurv_core.estimators.curve import MIN_DEATHS, MIN_EFFECTIVE_AT_RISK
 
 DAGGER_NOTE = (
-    f"† Unreliable: the effective number at risk has fallen below {MIN_EFFECTIVE_AT_RISK}."
+    f"† Unreliable: it rests on fewer than {MIN_DEATHS} deaths, or the effective number at risk "
+    f"has fallen below {MIN_EFFECTIVE_AT_RISK} (for a mean of age groups, in any one of them)."
 )
 
 
@@ -21,7 +22,7 @@ def reliability_mark(reliable: bool) -> str:
 
 def reliability_warning(reliable: bool) -> str:
     """The warning that follows a sentence."""
-    return "" if reliable else " This rests on too few patients to be reliable."
+    return "" if reliable else " This rests on too few patients or deaths to be reliable."
 
 
 def why_no_interval(gaps: pd.DataFrame) -> list[str]:
@@ -43,7 +44,7 @@ def when(years: float, analysis: Analysis) -> str:
 def net_survival(analysis: Analysis) -> str:
     """Such as "age-standardised net survival in 2008-2012"."""
     standardised = "age-standardised " if analysis.standardise else ""
-    period = " in {}-{}".format(*analysis.period) if analysis.period else ""
+    period = f" in {year_span(*analysis.period)}" if analysis.period else ""
     return f"{standardised}net survival{period}"
 
 
