@@ -1,6 +1,7 @@
 """`python run.py` starts the app, and `python run.py test` runs the tests.
 
-Each makes an environment of its own on first use. Further arguments go to netsurv or to pytest.
+`python run.py test --all` adds the long simulations and every browser test. Each command makes an
+environment of its own on first use. Further arguments go to netsurv or to pytest.
 """
 
 import hashlib
@@ -25,10 +26,11 @@ def environment(folder: str, requirements: str) -> str:
     if not (python.exists() and stamp.exists() and stamp.read_text() == wanted):
         print(f"Installing into {folder}. This takes a few minutes, once.", file=sys.stderr)
         venv.create(home, with_pip=True, clear=True)
-        install = [str(python), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+        install = [str(python), "-m", "pip", "install", "--disable-pip-version-check"]
         if subprocess.call([*install, "-r", str(ROOT / requirements)]):
             sys.exit("The packages could not be installed. Check the connection and try again.")
         stamp.write_text(wanted)
+        print("Installed. The first start also compiles the estimators, once.", file=sys.stderr)
     return str(python)
 
 
@@ -36,7 +38,8 @@ def test(arguments: list[str]) -> int:
     python = environment(".venv-test", "requirements-dev.txt")
     if not (os.environ.get("NETSURV_CHROMIUM") or any(map(shutil.which, BROWSERS))):
         subprocess.call([python, "-m", "playwright", "install", "chromium"])
-    return subprocess.call([python, "-m", "pytest", *arguments], cwd=ROOT)
+    in_parallel = ["--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal"]
+    return subprocess.call([python, "-m", "pytest", *in_parallel, *arguments], cwd=ROOT)
 
 
 def start(arguments: list[str]) -> int:

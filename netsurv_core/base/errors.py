@@ -8,6 +8,17 @@ from typing import Literal
 class NetsurvError(ValueError):
     """Input or settings that cannot be used. The message is plain text and says what to try."""
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """Unpickle without `__init__`, whose arguments a subclass may change.
+
+        An error that cannot be unpickled hangs the process pool that it was raised in.
+        """
+        return _rebuilt, (type(self), self.args), self.__dict__
+
+
+def _rebuilt(kind: type[NetsurvError], arguments: tuple[object, ...]) -> NetsurvError:
+    return kind.__new__(kind, *arguments)
+
 
 class NoEstimate(NetsurvError):
     """One group's data cannot give a number. In a table, that group gets a note and empty cells."""

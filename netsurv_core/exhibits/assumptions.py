@@ -37,6 +37,7 @@ class Assumptions:
     # About the life table: how well it covers the follow-up, and where it comes from.
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    shows_count: bool = True  # the number of patients, which could give suppressed counts away
 
     @classmethod
     def of(
@@ -88,7 +89,8 @@ class Assumptions:
         """Everything in one line, to stand under a figure or a table."""
         analysis, parts = self.analysis, []
         if self.cohort is not None:
-            parts.append(f"Cohort: {_named(self.cohort)}, {counted(len(self.cohort), 'patient')}")
+            count = f", {counted(len(self.cohort), 'patient')}" if self.shows_count else ""
+            parts.append(f"Cohort: {_named(self.cohort)}{count}")
         if filters := describe_filters(analysis.filters):
             parts.append(f"Filters: {filters}")
         if self.life_table is not None:

@@ -5,16 +5,16 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
-from PIL import Image
+from PIL import Image, ImageStat
 
 from netsurv_core import __version__
 from netsurv_core.reading.life_tables import export_life_table
+from netsurv_core.report.contents import TOPICS
 from netsurv_core.simulation.examples import example_frame
 from tests.builders import make_table
 from tests.commands import netsurv
 from tests.saved.builders import VERSION_1, within
 
-SAVING = "Save, open or link"
 PATIENTS = VERSION_1 / "simulated-patients.csv"
 
 
@@ -23,12 +23,16 @@ def query(visitor):
 
 
 def saved_by(visitor):
-    visitor.click(SAVING)
-    return json.loads(visitor.download("Save the analysis"))
+    visitor.page.keyboard.press("Escape")
+    visitor.click("Save")
+    saved = json.loads(visitor.download("Save the analysis"))
+    visitor.page.keyboard.press("Escape")
+    return saved
 
 
 def open_analysis(visitor, path):
-    visitor.click(SAVING)
+    visitor.page.keyboard.press("Escape")
+    visitor.click("Open")
     visitor.upload("Saved analysis", path)
 
 
@@ -57,26 +61,55 @@ def test_the_download_is_the_commands_report_and_opens_offline(visit, browser, t
         assert [url for url in asked if not url.startswith(("file:", "data:", "blob:"))] == []
 
 
-def test_figures_come_at_a_journals_size(visit):
-    visitor = visit("report?example=melanoma")
-    visitor.click("Figures")
-    gallery = visitor.page.frame_locator("iframe")
-    gallery.locator("body.gallery[data-drawn]").wait_for()
+def words_of(svg):
+    return " ".join(" ".join(xml.fromstring(svg).itertext()).split())
 
-    def fetched(label):
-        with visitor.page.expect_download() as started:
-            gallery.get_by_role("button", name=label).click()
-        return Path(started.value.path()).read_bytes()
 
-    svg = xml.fromstring(fetched("SVG"))
-    assert svg.get("width") == "170mm"
-    assert {"Cause-specific", "Relative", "Simulated data"} <= set(svg.itertext())
-    gallery.get_by_label("Width").select_option("85")
-    png = Image.open(io.BytesIO(fetched("PNG")))
-    assert png.info["dpi"] == pytest.approx((600, 600), abs=0.01)
-    assert png.width / 600 * 25.4 == pytest.approx(85, abs=0.1)
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_figures_come_at_a_journals_size_with_their_assumptions(visit, scheme):
+    visitor = visit("?example=melanoma&inflate=16", scheme=scheme)
+    svg = visitor.save_figure("compare", "SVG")
+    assert xml.fromstring(svg).get("width") == "170mm"
+    for words in ("Net survival in the two settings", "Cause-specific", "Relative", "(simulated)"):
+        assert words in words_of(svg)
+    assert "rates × 1.16" in visitor.assumptions("compare") in words_of(svg)
+    png = Image.open(io.BytesIO(visitor.save_figure("compare", "PNG", 85)))
+    assert png.info["dpi"] == pytest.approx((300, 300), abs=0.01)
+    assert png.width / 300 * 25.4 == pytest.approx(85, abs=0.1)
     assert png.convert("RGBA").getpixel((0, 0)) == (255, 255, 255, 255)
+    assert ImageStat.Stat(png.convert("L")).mean[0] > 220
     assert png.convert("L").getextrema()[0] < 60
+
+
+def test_the_report_takes_single_exhibits_and_saves_its_figures(visit):
+    visitor = visit("report?example=melanoma")
+    report = visitor.page.frame_locator("iframe")
+    report.locator("body[data-drawn]").wait_for()
+    assert report.locator("h2").all_inner_texts()[:4] == [
+        *("Findings", "Warnings", "Patients", "Methods")
+    ]
+    with visitor.page.expect_download() as started:
+        report.get_by_role("button", name="SVG").first.click()
+    assert "Life table: Finland" in words_of(Path(started.value.path()).read_bytes())
+
+    entry = TOPICS["registry"].entries[-1]
+    visitor.click("Choose figures and tables")
+    visitor.click(entry.title)
+    report.get_by_role("heading", name="Registry estimates").wait_for()
+    assert saved_by(visitor)["pages"]["report"]["added"] == [entry.key]
+
+
+def test_the_browser_asks_before_an_upload_is_lost(visit):
+    visitor, asked = visit("data"), []
+    visitor.page.on("dialog", lambda dialog: (asked.append(dialog.type), dialog.accept()))
+    visitor.go("Glossary")
+    visitor.page.reload()
+    visitor.go("Data")
+    assert asked == []
+    visitor.upload("Cohort file", PATIENTS)
+    visitor.go("Glossary")
+    visitor.page.reload()
+    assert asked == ["beforeunload"]
 
 
 @pytest.mark.parametrize("order", ["cohort first", "cohort here", "cohort on Data"])
@@ -90,6 +123,7 @@ def test_an_analysis_is_restored_in_any_order(visit, order):
         assert "Add its cohort file, simulated-patients.csv" in visitor.text
         assert "Breast cancer" in visitor.text
         if order == "cohort on Data":
+            visitor.page.keyboard.press("Escape")
             visitor.go("Data")
         visitor.upload("Cohort file", PATIENTS)
     assert "restored. The data are those that it was saved with" in visitor.text
