@@ -12,10 +12,9 @@ from netsurv_core.analyses.teaching.laboratory import (
     Results,
     run,
 )
-from netsurv_core.exhibits.teaching import laboratory_text as text
 from netsurv_core.exhibits.teaching.glossary import tip
-from netsurv_core.exhibits.teaching.laboratory_figure import laboratory_figure
-from netsurv_ui import controls, display
+from netsurv_core.exhibits.teaching.laboratory import laboratory_exhibit
+from netsurv_ui import controls, display, exhibit_view
 from netsurv_ui.state import Workspace
 from netsurv_ui.teaching import borrowing
 
@@ -26,16 +25,9 @@ def draw(work: Workspace) -> None:
         _controls(work)
     with main:
         results = _results(work.choices(LearnChoices).shown)
-        display.lead(text.sentence(results))
-        display.caption(text.describe(results.experiment))
-        display.chart(laboratory_figure(results), "laboratory", None)
-        display.table(text.printed_table(results), "laboratory")
-        with st.container(horizontal=True, vertical_alignment="center"):
-            borrowing.offer(work, results.experiment)
-            display.download(results.summary, "laboratory", "Download the table")
-            display.download(results.each_cohort, "laboratory-cohorts", "Download every estimate")
-        display.caption(text.table_note(results))
+        exhibit_view.show(laboratory_exhibit(results))
     with side:
+        borrowing.offer(work, results.experiment)
         borrowing.say_if_in_use(work, results)
 
 

@@ -12,8 +12,7 @@ from netsurv_core.analyses.teaching import laboratory
 from netsurv_core.analyses.teaching.choices import LearnChoices
 from netsurv_core.analyses.teaching.laboratory import ESTIMATORS, Experiment, Results, rebuild, run
 from netsurv_core.base.errors import NetsurvError
-from netsurv_core.exhibits.teaching import laboratory_text
-from netsurv_core.exhibits.teaching.laboratory_figure import laboratory_figure
+from netsurv_core.exhibits.teaching.laboratory import laboratory_exhibit
 from tests.builders import validated
 
 
@@ -28,9 +27,8 @@ def test_as_it_opens_only_the_unweighted_estimators_are_biased():
     assert (weighted["coverage_lower"] < 0.95).all() and (weighted["coverage_upper"] > 0.95).all()
     unweighted = found.loc[["cause-specific-km", "ederer2"]]
     assert (unweighted["bias_lower"] > 0.01).all() and (unweighted["coverage_upper"] < 0.95).all()
-    assert "No clear bias: Weighted cause-specific, Pohar-Perme. Off" in laboratory_text.sentence(
-        run(Experiment())
-    )
+    sentence = laboratory_exhibit(run(Experiment())).sentence
+    assert "No clear bias: Weighted cause-specific, Pohar-Perme. Off" in sentence
 
 
 @pytest.mark.parametrize(
@@ -53,16 +51,17 @@ def test_the_summary_by_hand():
     estimates = np.array([0.50, 0.54, 0.58, np.nan])[:, None] * np.ones(4)
     estimates[:, 3] = np.nan
     truths = np.array([0.49, 0.51, 0.5, 0.5])
-    results = Results(Experiment(cohorts=20), truths, estimates, estimates - 0.05, estimates + 0.05)
-    table = laboratory_text.printed_table(results)
+    points = estimates, estimates - 0.05, estimates + 0.05, np.isfinite(estimates)
+    exhibit = laboratory_exhibit(Results(Experiment(cohorts=20), truths, *points))
+    table = exhibit.printed
     # Errors of 0, 4 and 8 points: mean 4, SD 4, and a margin of 1.96 × 4 / √3 = 4.5.
     assert list(table.iloc[0]) == [
         *("Weighted cause-specific", "+4.0 (−0.5 to +8.5)", "4.0", "67% (21 to 94)", "3")
     ]
     assert list(table.iloc[3]) == ["Ederer II", "–", "–", "–", "0"]
-    assert "Ederer" not in laboratory_text.sentence(results)
-    assert "are left out" in laboratory_text.table_note(results)
-    validated(laboratory_figure(results))
+    assert "Ederer" not in exhibit.sentence
+    assert "are left out" in exhibit.remarks[0]
+    validated(exhibit.figure)
 
 
 def test_a_saved_cohort_is_the_one_that_the_experiment_used():
@@ -70,7 +69,8 @@ def test_a_saved_cohort_is_the_one_that_the_experiment_used():
     saved = LearnChoices(in_use=experiment.cohort(3)).model_dump_json()
     cohort, table = rebuild(LearnChoices.model_validate_json(saved).in_use)
     assert cohort.simulated and len(cohort) == 1000 and 85 < cohort.age.max() < 90.01
-    again = estimate(cohort, table, ESTIMATORS, [7])[["method", "estimate", "lower", "upper"]]
+    again = estimate(cohort, table, ESTIMATORS, [7])
+    again = again[["method", "estimate", "lower", "upper", "reliable"]]
     listed = run(experiment).each_cohort().query("cohort == 4").reset_index()
     assert listed[again.columns].equals(again)
 
@@ -80,11 +80,12 @@ def test_a_saved_cohort_is_the_one_that_the_experiment_used():
 def test_the_far_corners_still_give_a_picture_and_words(oldest, other_deaths, age_effect):
     extreme = Experiment(missed=50, blamed=50, years=20, patients=100, cohorts=20)
     results = run(extreme.but(oldest=oldest, other_deaths=other_deaths, age_effect=age_effect))
-    validated(laboratory_figure(results))
-    words = laboratory_text.sentence(results) + laboratory_text.printed_table(results).to_string()
+    exhibit = laboratory_exhibit(results)
+    validated(exhibit.figure)
+    words = exhibit.sentence + exhibit.printed.to_string()
     assert "nan" not in words and "inf" not in words
     assert f"{abs(other_deaths)}% {'more' if other_deaths > 0 else 'less'} often" in (
-        laboratory_text.describe(results.experiment)
+        exhibit.assumptions.line
     )
 
 

@@ -2,36 +2,43 @@
 
 import re
 from itertools import product
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from netsurv_core.analyses.teaching.choices import LearnChoices
 from netsurv_core.analyses.teaching.cohorts import draw
-from netsurv_core.analyses.teaching.lesson import TRUTH
-from netsurv_core.analyses.teaching.lessons import (
-    LESSONS,
-    certificates,
-    drift,
-    life_table,
-    old_age,
-    three_survivals,
-)
+from netsurv_core.analyses.teaching.lessons import old_age, three_survivals
+from netsurv_core.analyses.teaching.lessons.shared import TRUTH
 from netsurv_core.base.errors import NetsurvError
-from netsurv_core.exhibits.teaching.lesson_figures import lesson_figure
+from netsurv_core.exhibits.teaching.lesson import lesson_exhibit
+from netsurv_core.exhibits.teaching.lessons import (
+    CERTIFICATES,
+    LESSONS,
+    LIFE_TABLE,
+    OLD_AGE,
+    THREE_ANSWERS,
+    WEIGHTS,
+)
 from tests.builders import validated
 
 ON_TARGET = 0.015  # the most that a sound estimate may stray anywhere along its curve
 UNWEIGHTED, WEIGHTED = ["cause_specific_km", "ederer2"], ["cause_specific", "pohar_perme"]
 
 
+def finding_at(lesson, *values):
+    numbers = lesson.numbers(*values)
+    return SimpleNamespace(numbers=numbers, sentence=lesson.sentence(numbers, *values))
+
+
 def every_setting(lesson):
-    for values in product(*(control.options for control in lesson.controls)):
-        yield values, lesson.compute(*values)
+    for values in product(*(control.values for control in lesson.controls)):
+        yield values, finding_at(lesson, *values)
 
 
-def opening(module):
-    return module.LESSON.finding(LearnChoices())
+def opening(lesson):
+    return finding_at(lesson, *lesson.chosen_values(LearnChoices()))
 
 
 def errors(finding):
@@ -58,15 +65,25 @@ def check_verdicts(finding, columns):
 
 @pytest.mark.parametrize("lesson", LESSONS, ids=lambda lesson: lesson.title)
 def test_every_picture_holds_the_truth_within_axes_that_stand_still(lesson):
-    layout = validated(lesson_figure(lesson, lesson.finding(LearnChoices()))).layout
+    layout = validated(lesson_exhibit(lesson, LearnChoices()).figure).layout
     for values, finding in every_setting(lesson):
-        figure = lesson_figure(lesson, finding).to_dict()
+        figure = lesson.figure(finding.numbers).to_dict()
         assert tuple(figure["layout"]["yaxis"]["range"]) == layout.yaxis.range
         assert "True net survival" in [trace["name"] for trace in figure["data"]]
         low, high = layout.yaxis.range
         survival = finding.numbers.filter(regex="^(true|alive|cause|pohar|ederer)")
         # Before the first few deaths, an estimate by the life table can sit a hair above 1.
         assert low <= survival.min(axis=None) and survival.max(axis=None) <= high + 1e-3, values
+
+
+def test_a_download_says_that_it_is_simulated_and_what_was_planted():
+    exhibit = lesson_exhibit(CERTIFICATES, LearnChoices(missed=20, blamed=10))
+    row = exhibit.table.iloc[-1]
+    assert row["cause_specific"] == CERTIFICATES.numbers(20, 10)["cause_specific"].iloc[-1]
+    assert row["simulated"] and row["cohort"] == "30,000 simulated women"
+    assert row["life_table"] == "Finland"
+    assert row["cancer_deaths_certified_as_something_else"] == "20%"
+    assert "Other deaths blamed on the cancer: 10%." in exhibit.assumptions.line
 
 
 def test_a_value_that_no_control_offers_is_refused():
@@ -76,12 +93,12 @@ def test_a_value_that_no_control_offers_is_refused():
 
 class TestThreeSurvivals:
     def test_the_three_answers_are_far_apart(self):
-        end = opening(three_survivals).numbers.iloc[-1]
+        end = opening(THREE_ANSWERS).numbers.iloc[-1]
         assert end["alive"] + 0.2 < end[TRUTH] < 1 - end["dead_of_cancer"] - 0.05
 
     def test_net_survival_alone_ignores_age_and_always_lies_between_the_others(self):
         net = {}
-        for (age, severity), finding in every_setting(three_survivals.LESSON):
+        for (age, severity), finding in every_setting(THREE_ANSWERS):
             lines = finding.numbers.iloc[1:]
             assert (lines["alive"] < lines[TRUTH]).all()
             assert (lines[TRUTH] < 1 - lines["dead_of_cancer"]).all()
@@ -104,14 +121,14 @@ class TestThreeSurvivals:
 
 class TestDrift:
     def test_the_unweighted_curves_drift_as_the_old_vanish(self):
-        finding = opening(drift)
+        finding = opening(WEIGHTS)
         assert (errors(finding)[UNWEIGHTED].iloc[-1] > 0.04).all()
         end = finding.numbers.iloc[-1]
         assert end["old_share_counted"] < end["old_share_true"] / 2
 
     def test_the_weights_mend_it_at_every_setting(self):
         drifts = {}
-        for (age_ratio, weights), finding in every_setting(drift.LESSON):
+        for (age_ratio, weights), finding in every_setting(WEIGHTS):
             check_verdicts(finding, UNWEIGHTED + WEIGHTED * weights)
             drifts[age_ratio] = errors(finding)[UNWEIGHTED].iloc[-1].to_numpy()
             assert finding.sentence.count("too high") == 2 * (age_ratio > 1)
@@ -125,12 +142,12 @@ class TestDrift:
 
 class TestCertificates:
     def test_missed_deaths_lift_the_cause_specific_curve(self):
-        assert errors(opening(certificates))["cause_specific"].iloc[-1] > 0.07
+        assert errors(opening(CERTIFICATES))["cause_specific"].iloc[-1] > 0.07
 
     def test_only_the_cause_specific_curve_moves_and_in_the_stated_direction(self):
-        relative, ends = opening(certificates).numbers["pohar_perme"], []
-        assert errors(opening(certificates))["pohar_perme"].abs().max() < ON_TARGET
-        for (missed, blamed), finding in every_setting(certificates.LESSON):
+        relative, ends = opening(CERTIFICATES).numbers["pohar_perme"], []
+        assert errors(opening(CERTIFICATES))["pohar_perme"].abs().max() < ON_TARGET
+        for (missed, blamed), finding in every_setting(CERTIFICATES):
             check_verdicts(finding, ["cause_specific", "pohar_perme"])
             assert finding.numbers["pohar_perme"].equals(relative)
             both_right = finding.sentence.count("on target") == 2
@@ -144,11 +161,11 @@ class TestCertificates:
 
 class TestLifeTable:
     def test_smokers_look_worse_and_the_healthy_better(self):
-        end = errors(opening(life_table)).iloc[-1]
+        end = errors(opening(LIFE_TABLE)).iloc[-1]
         assert end["pohar_perme_smokers"] < -0.1 < 0.1 < end["pohar_perme_healthy"]
 
     def test_only_the_relative_curve_errs_and_in_the_stated_direction(self):
-        for (extra, fewer), finding in every_setting(life_table.LESSON):
+        for (extra, fewer), finding in every_setting(LIFE_TABLE):
             assert len(finding.numbers) == 121  # the two cohorts share every point of the truth
             check_verdicts(finding, ["pohar_perme_smokers", "pohar_perme_healthy"])
             assert errors(finding).filter(like="cause_specific").abs().max(axis=None) < ON_TARGET
@@ -158,17 +175,17 @@ class TestLifeTable:
 
 class TestOldAge:
     def test_registries_agree_early_and_scatter_late(self):
-        wrong = errors(opening(old_age)).filter(like="registry").set_axis(np.linspace(0, 20, 121))
+        wrong = errors(opening(OLD_AGE)).filter(like="registry").set_axis(np.linspace(0, 20, 121))
         # About 650 of 3,000 live 5 years, which gives a standard error of 2.6 points.
         assert wrong.loc[:5].abs().max(axis=None) < 3 * 0.026
         assert wrong.loc[20].max() > 0.5 and wrong.loc[20].isna().any()
 
     def test_at_60_they_agree_throughout(self):
-        wrong = errors(old_age.LESSON.compute(60, 3000)).filter(like="registry")
+        wrong = errors(finding_at(OLD_AGE, 60, 3000)).filter(like="registry")
         assert (wrong.abs() < 0.04).all(axis=None)
 
     def test_the_sentence_reports_what_is_drawn(self):
-        for (age, _), finding in every_setting(old_age.LESSON):
+        for (age, _), finding in every_setting(OLD_AGE):
             end = finding.numbers.iloc[-1]
             known = end.filter(like="registry").dropna()
             quoted = [int(text) for text in re.findall(r"(\d+)%", finding.sentence)]
@@ -182,5 +199,5 @@ class TestOldAge:
     def test_the_weight_is_one_over_the_share_that_other_causes_spare(self):
         design = three_survivals.design_for(75, severity=0).but(patients=50_000)
         spared = (draw(design, seed=3).cohort.years > 19.999).mean()
-        weight = old_age.LESSON.compute(75, 1000).numbers[old_age.WEIGHT].iloc[-1]
+        weight = finding_at(OLD_AGE, 75, 1000).numbers[old_age.WEIGHT].iloc[-1]
         assert weight == pytest.approx(1 / spared, rel=0.06)

@@ -88,6 +88,7 @@ class Results:
     estimates: Floats
     lower: Floats
     upper: Floats
+    reliable: Floats  # 1 or 0
 
     @property
     def truth(self) -> float:
@@ -127,6 +128,7 @@ class Results:
                 "estimate": self.estimates.ravel(),
                 "lower": self.lower.ravel(),
                 "upper": self.upper.ravel(),
+                "reliable": self.reliable.ravel() == 1,
             }
         )
 
@@ -148,8 +150,8 @@ def _queued(design: SimulationDesign, seed: int, years: int) -> Future[tuple[flo
 
 
 def _trial(design: SimulationDesign, seed: int, years: int) -> tuple[float, Floats]:
-    """The truth, and by estimator the estimate and its limits."""
+    """The truth, and by estimator the estimate, its limits and whether it is reliable."""
     simulation = draw(design, seed)
     points = [found.points(years) for found in estimate(simulation, ESTIMATORS).values()]
-    values = [[at[key][0] for key in ("estimate", "lower", "upper")] for at in points]
-    return float(simulation.true_net_survival(years)), np.array(values)
+    values = [[at[key][0] for key in ("estimate", "lower", "upper", "reliable")] for at in points]
+    return float(simulation.true_net_survival(years)), np.array(values, float)

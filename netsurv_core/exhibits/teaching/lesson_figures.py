@@ -1,20 +1,17 @@
 """The lessons' pictures. Their axes stand still while a control moves."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
 
-from netsurv_core.analyses.teaching.lesson import TRUTH, Finding, Lesson
 from netsurv_core.analyses.teaching.lessons import (
-    certificates,
     drift,
-    life_table,
     old_age,
-    three_survivals,
 )
+from netsurv_core.analyses.teaching.lessons.shared import TRUTH
 from netsurv_core.exhibits import style
 from netsurv_core.exhibits.style import Look, Trace
 
@@ -28,11 +25,7 @@ _SECOND = {"xaxis": "x2", "yaxis": "y2"}
 _HOVER: dict[str, Any] = {"hovertemplate": "%{y:.1%}"}
 
 
-def lesson_figure(lesson: Lesson, finding: Finding) -> go.Figure:
-    return _FIGURES[lesson](finding.numbers)
-
-
-def _three_survivals(numbers: pd.DataFrame) -> go.Figure:
+def three_survivals_figure(numbers: pd.DataFrame) -> go.Figure:
     years, alive, end = numbers["years"], numbers["alive"], numbers.iloc[-1]
     spared = 1 - numbers["dead_of_cancer"]
     cancer = Look("Dead of the cancer", style.CAUSE_SPECIFIC.colour)
@@ -60,7 +53,7 @@ def _three_survivals(numbers: pd.DataFrame) -> go.Figure:
     )
 
 
-def _drift(numbers: pd.DataFrame) -> go.Figure:
+def drift_figure(numbers: pd.DataFrame) -> go.Figure:
     estimates = {
         "cause_specific_km": replace(style.KAPLAN_MEIER, label="Kaplan-Meier"),
         "ederer2": EDERER_2,
@@ -99,14 +92,14 @@ def _drift(numbers: pd.DataFrame) -> go.Figure:
     )
 
 
-def _certificates(numbers: pd.DataFrame) -> go.Figure:
+def certificates_figure(numbers: pd.DataFrame) -> go.Figure:
     looks = {"cause_specific": _BY_CAUSE, "pohar_perme": _BY_TABLE}
     return _figure(
         [_truth(numbers), *_lines(numbers, looks)], _axes(numbers, "Net survival", (0.3, 1))
     )
 
 
-def _life_table(numbers: pd.DataFrame) -> go.Figure:
+def life_table_figure(numbers: pd.DataFrame) -> go.Figure:
     def panel(cohort: str, **where: Any) -> list[Trace]:
         looks = {f"cause_specific_{cohort}": _BY_CAUSE, f"pohar_perme_{cohort}": _BY_TABLE}
         return [_truth(numbers, **where), *_lines(numbers, looks, **where)]
@@ -123,7 +116,7 @@ def _life_table(numbers: pd.DataFrame) -> go.Figure:
     )
 
 
-def _old_age(numbers: pd.DataFrame) -> go.Figure:
+def old_age_figure(numbers: pd.DataFrame) -> go.Figure:
     registries = numbers.filter(like="registry_")
     look = Look("One registry's estimate", style.faded(style.RELATIVE.colour, 0.6))
     curves = [
@@ -191,12 +184,3 @@ def _figure(traces: list[Trace], axes: dict[str, dict[str, Any]], **layout: Any)
     return style.figure(
         traces, _HEIGHT, hovermode="x unified", legend=legend | inert, **axes, **layout
     )
-
-
-_FIGURES: Mapping[Lesson, Callable[[pd.DataFrame], go.Figure]] = {
-    three_survivals.LESSON: _three_survivals,
-    drift.LESSON: _drift,
-    certificates.LESSON: _certificates,
-    life_table.LESSON: _life_table,
-    old_age.LESSON: _old_age,
-}

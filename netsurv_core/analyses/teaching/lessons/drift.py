@@ -5,16 +5,11 @@ import pandas as pd
 from cachetools.func import lru_cache
 
 from netsurv_core.analyses.teaching.cohorts import WOMEN, draw, life_table
-from netsurv_core.analyses.teaching.lesson import (
+from netsurv_core.analyses.teaching.lessons.shared import (
     MANY_PATIENTS,
     SEED,
-    Control,
-    Finding,
-    Lesson,
     beside_truth,
-    opening,
     times_up_to,
-    verdict,
 )
 from netsurv_core.base.units import Floats, day_at
 from netsurv_core.data.matching import match
@@ -46,42 +41,10 @@ def _share_of_the_old(simulation: Simulation) -> dict[str, Floats]:
 
 
 @lru_cache(16)
-def _numbers(age_ratio: float) -> pd.DataFrame:
+def _all_curves(age_ratio: float) -> pd.DataFrame:
     simulation = draw(_DESIGN.but(age_ratio=age_ratio), SEED)
     return beside_truth(simulation, _METHODS, YEARS).assign(**_share_of_the_old(simulation))
 
 
-def _finding(age_ratio: float, weights: bool) -> Finding:
-    numbers = _numbers(age_ratio)
-    sentence = (
-        f"{opening(numbers)}. Without weights, Kaplan-Meier gives "
-        f"{verdict(numbers, 'cause_specific_km')} and Ederer II {verdict(numbers, 'ederer2')}."
-    )
-    if not weights:
-        return Finding(sentence, numbers.drop(columns=_WEIGHTED_COLUMNS))
-    return Finding(
-        f"{sentence} With weights, they become {verdict(numbers, 'cause_specific')} and "
-        f"{verdict(numbers, 'pohar_perme')}.",
-        numbers,
-    )
-
-
-LESSON = Lesson(
-    title="Weights",
-    question="Why do the classic methods drift upwards?",
-    story=f"{MANY_PATIENTS:,} simulated women. Kaplan-Meier counts the deaths certified as cancer. "
-    "Ederer II compares all deaths with the general population's. Here both have perfect data. "
-    "The small picture shows how many of those still followed were old at diagnosis.",
-    controls=(
-        Control(
-            "age_ratio",
-            "Extra cancer risk for each 10 years of age",
-            {1 + extra / 100: f"+{extra}%" if extra else "None" for extra in range(0, 101, 25)},
-        ),
-        Control("weights", "Show the weighted methods", {False: "No", True: "Yes"}),
-    ),
-    takeaway="Other causes remove the old first, so the young come to speak for everyone. If the "
-    "young do better against the cancer, the curve drifts up. Weights let each old survivor also "
-    "stand in for those like her who died of something else.",
-    compute=_finding,
-)
+def numbers(age_ratio: float, weights: bool) -> pd.DataFrame:
+    return _all_curves(age_ratio).drop(columns=[] if weights else _WEIGHTED_COLUMNS)

@@ -1,16 +1,44 @@
-"""An experiment in words: its sentence, its settings and its printed table."""
+"""The laboratory's exhibit: how each estimator fared over an experiment's cohorts."""
+
+from functools import partial
 
 import pandas as pd
 
+from netsurv_core.analyses.teaching.cohorts import life_table
 from netsurv_core.analyses.teaching.laboratory import Experiment, Results
 from netsurv_core.base.wording import NO_VALUE, counted, percent, points_with_interval, signed
 from netsurv_core.engine.methods import METHODS
+from netsurv_core.exhibits.assumptions import Assumptions
+from netsurv_core.exhibits.exhibit import Exhibit
+from netsurv_core.exhibits.teaching.assumptions import simulated
+from netsurv_core.exhibits.teaching.laboratory_figure import laboratory_figure
 
 # In simulation errors. At the usual two, a class would often see a sound estimator accused.
 _CLEAR_BIAS = 3
 
 
-def sentence(results: Results) -> str:
+def laboratory_exhibit(results: Results) -> Exhibit:
+    summary, remarks = results.summary(), []
+    if summary["cohorts_with_estimate"].min() < results.experiment.cohorts:
+        remarks.append("Cohorts with nobody left by then give no estimate, and are left out.")
+    return Exhibit(
+        "laboratory",
+        "Four estimators against a known truth",
+        _assumptions(results.experiment),
+        _sentence(results),
+        draw=partial(laboratory_figure, results),
+        printed=_printed_table(summary),
+        numbers={"Laboratory": summary, "Every estimate": results.each_cohort},
+        caption="Bias is the average error, and spread the standard deviation between cohorts. "
+        "Coverage is how often the 95% interval holds the truth, which should be 95%. Brackets "
+        "give 95% limits for the simulation's own error; a bias counts as clear only well beyond "
+        "them.",
+        remarks=remarks,
+        wide=True,
+    )
+
+
+def _sentence(results: Results) -> str:
     summary = results.summary()
     summary["label"] = [METHODS[method].label for method in summary["method"]]
     chance = _CLEAR_BIAS * summary["spread"] / summary["cohorts_with_estimate"] ** 0.5
@@ -27,8 +55,7 @@ def sentence(results: Results) -> str:
     return " ".join(said)
 
 
-def describe(experiment: Experiment) -> str:
-    """What was simulated, since the controls may have moved on."""
+def _assumptions(experiment: Experiment) -> Assumptions:
     other = experiment.other_deaths
     planted = {
         f"the cancer is {experiment.age_effect}% deadlier for each 10 years of age": (
@@ -39,14 +66,15 @@ def describe(experiment: Experiment) -> str:
         f"other causes kill {abs(other)}% {'more' if other > 0 else 'less'} often than the life "
         "table says": other,
     }
-    biases = "; ".join(words for words, size in planted.items() if size) or "nothing is planted"
-    return (
+    biases = "; ".join(words for words, size in planted.items() if size) or "nothing"
+    patients = (
         f"{experiment.cohorts} simulated cohorts of {experiment.patients:,} women aged up to "
-        f"{experiment.oldest}, seed {experiment.seed}: {biases}."
+        f"{experiment.oldest}"
     )
+    return simulated(patients, life_table(), {"Planted": biases, "Seed": str(experiment.seed)})
 
 
-def printed_table(results: Results) -> pd.DataFrame:
+def _printed_table(summary: pd.DataFrame) -> pd.DataFrame:
     rows = [
         {
             "Estimator": METHODS[row.method].label,
@@ -55,7 +83,7 @@ def printed_table(results: Results) -> pd.DataFrame:
             "Coverage": _coverage(row.coverage, row.coverage_lower, row.coverage_upper),
             "Cohorts": str(row.cohorts_with_estimate),
         }
-        for row in results.summary().itertuples()
+        for row in summary.itertuples()
     ]
     return pd.DataFrame(rows)
 
@@ -64,12 +92,3 @@ def _coverage(share: float, lower: float, upper: float) -> str:
     if pd.isna(share):
         return NO_VALUE
     return f"{percent(share, 0)} ({100 * lower:.0f} to {100 * upper:.0f})"
-
-
-def table_note(results: Results) -> str:
-    lost = results.summary()["cohorts_with_estimate"].min() < results.experiment.cohorts
-    return (
-        "Bias is the average error, and spread the standard deviation between cohorts. Coverage "
-        "is how often the 95% interval holds the truth, which should be 95%. Brackets give 95% "
-        "limits for the simulation's own error; a bias counts as clear only well beyond them."
-    ) + " Cohorts with nobody left by then give no estimate, and are left out." * bool(lost)
