@@ -62,7 +62,8 @@ class SimulationDesign(Settings):
 
     # Indirect deaths: the cancer or its treatment brings them about, so true net survival counts
     # them, but no certificate or review ascribes them to it. These are at age 65.
-    indirect_early: float = Field(default=0.0, ge=0)  # in total, nearly all in the first year
+    indirect_early: float = Field(default=0.0, ge=0)  # in total
+    indirect_early_years: float = Field(default=0.5, gt=0)  # their mean time from diagnosis
     indirect_late: float = Field(default=0.0, ge=0)  # what the yearly rate gains each year
     indirect_late_from: float = Field(default=10.0, ge=0)  # years since diagnosis
     indirect_age_ratio: Ratio = 1.0  # for ten years of age at diagnosis

@@ -12,8 +12,6 @@ from netsurv_core.estimators.lexis import find_cell, unpack
 from netsurv_core.simulation.design import SimulationDesign
 from netsurv_core.simulation.patients import REFERENCE_AGE, Patients
 
-_INDIRECT_EARLY_YEARS = 0.5  # the mean time to an early indirect death
-
 
 @dataclass(frozen=True, eq=False)
 class ExcessHazard:
@@ -57,23 +55,27 @@ class IndirectHazard:
 
     early: Floats
     late: Floats
+    early_years: float
     late_from: float
 
     @classmethod
     def of(cls, patients: Patients, design: SimulationDesign) -> "IndirectHazard":
         ratio = design.indirect_age_ratio ** ((patients.age - REFERENCE_AGE) / 10)
         return cls(
-            design.indirect_early * ratio, design.indirect_late * ratio, design.indirect_late_from
+            design.indirect_early * ratio,
+            design.indirect_late * ratio,
+            design.indirect_early_years,
+            design.indirect_late_from,
         )
 
     def survival(self, years: float) -> Floats:
-        spent = -np.expm1(-years / _INDIRECT_EARLY_YEARS)
+        spent = -np.expm1(-years / self.early_years)
         return np.exp(-self.early * spent - self.late * max(years - self.late_from, 0) ** 2 / 2)
 
     def draw_years(self, random: Generator) -> Floats:
         for_early, for_late = random.standard_exponential((2, len(self.early)))
         with np.errstate(divide="ignore"):
-            early = -_INDIRECT_EARLY_YEARS * np.log1p(-np.minimum(for_early / self.early, 1))
+            early = -self.early_years * np.log1p(-np.minimum(for_early / self.early, 1))
             return np.minimum(early, self.late_from + np.sqrt(2 * for_late / self.late))
 
 

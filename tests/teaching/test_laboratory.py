@@ -109,7 +109,7 @@ class TestSharing:
         def trial(design, seed, years):
             time.sleep(0.002)
             done.append((seed, threading.get_ident()))
-            return 0.5, np.full((len(ESTIMATORS), 3), 0.5)
+            return 0.5, np.full((len(ESTIMATORS), 4), 0.5)
 
         monkeypatch.setattr(laboratory, "_trial", trial)
         laboratory._queued.cache_clear()
