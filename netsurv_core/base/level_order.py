@@ -1,4 +1,4 @@
-"""The order in which a reader expects a column's values: I to IV, local to distant, unknown last."""
+"""A column's values in the order that readers expect: I to IV, local to distant, unknown last."""
 
 import re
 from collections.abc import Sequence

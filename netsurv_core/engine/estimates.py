@@ -81,9 +81,8 @@ def with_coverage(
     """The table, with the life table's caveats and how far it covers the filtered patients."""
     if life_table:
         keep = select(cohort, analysis.filters if analysis else ())
-        edges = coverage_notes(cohort if keep.all() else cohort.take(keep), life_table)
-        notes = (*table.attrs["notes"], *edges, *life_table.caveats)
-        table.attrs["notes"] = tuple(dict.fromkeys(notes))
+        remarks = coverage_notes(cohort if keep.all() else cohort.take(keep), life_table)
+        table.attrs["notes"] = (*table.attrs["notes"], *remarks)
     return table
 
 
@@ -211,7 +210,7 @@ def above_one(found: Curve, label: str, years: Floats) -> list[str]:
     points = found.points(years)
     with np.errstate(all="ignore"):
         least_expected = np.log(points["estimate"]) * points["effective_at_risk"]
-    # Before the first death there is no interval, and the excess says nothing unless deaths were due.
+    # Before the first death there is no interval, which says nothing unless deaths were due.
     none_died = found.deaths_by(day_at(years)) == 0
     if not np.where(none_died, least_expected > _SURPRISING_DEATHS, points["lower"] > 1).any():
         return []

@@ -60,7 +60,8 @@ def _why_thin(group: Group, method: str, analysis: Analysis, day: int) -> str:
     if effective[thinnest] >= _FEW - 1e-3:
         return (
             f"when {followed:,} patients are followed but a few very old survivors, each standing "
-            f"in for the many like them who died of other causes, carry so much weight that {below}."
+            "in for the many like them who died of other causes, carry so much weight that "
+            f"{below}."
         )
     if len(samples) == 1:
         return (
@@ -69,8 +70,9 @@ def _why_thin(group: Group, method: str, analysis: Analysis, day: int) -> str:
         )
     ages = group.age_groups(analysis)
     name = ages.labels[np.flatnonzero(ages.shares)[thinnest]]
+    left = f"only {counted(len(weights[thinnest]), 'patient')}"
     return (
-        f"when the age group {name} has only {counted(len(weights[thinnest]), 'patient')} followed. "
+        f"when the age group {name} has {left} followed. "
         "A mean of age groups is only as reliable as the thinnest. Merging thin age groups, with "
         "Brenner's weights, judges them together."
     )

@@ -13,7 +13,7 @@ from netsurv_core.base.compiled import compiled
 from netsurv_core.base.units import Floats, Ints, day_at
 from netsurv_core.data.analysis import Analysis
 from netsurv_core.engine.group import Group, Sample
-from netsurv_core.engine.methods import remembered_parts
+from netsurv_core.engine.methods import curve, remembered_parts
 from netsurv_core.estimators.curve import on_days
 from netsurv_core.estimators.lexis import advance, find_cell, unpack
 
@@ -25,6 +25,8 @@ _BINS, _BINS_A_UNIT = 320, 64
 def unrepresented_share(group: Group, analysis: Analysis, years: ArrayLike) -> Floats:
     """At each time, as a share of the cohort or, if standardised, of the standard population."""
     days, position = np.unique(day_at(np.atleast_1d(years)), return_inverse=True)
+    if np.isnan(curve(group, "pohar-perme", analysis).estimate).all():
+        return np.full(len(position), np.nan)
     parts = remembered_parts(group, "pohar-perme", analysis)
     binned = group.remembered(
         ("binned hazards", analysis.design_settings, days.tobytes()),
@@ -37,7 +39,7 @@ def unrepresented_share(group: Group, analysis: Analysis, years: ArrayLike) -> F
         followed = on_days(fit.sums.total, days, 0.0) / total
         expected += followed[:, None] * patients * np.exp(-sample.inflation * hazard)
         shares += share * weight / total
-    # Each bin counts in full until one patient is expected at risk, and the bin of that one in part.
+    # Bins count in full until one patient is expected at risk, and the bin of that one in part.
     before = np.cumsum(expected, axis=1) - expected
     with np.errstate(all="ignore"):
         taken = np.where(before < 1, np.minimum((1 - before) / expected, 1), 0.0)

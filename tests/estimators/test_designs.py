@@ -86,7 +86,7 @@ def test_an_empty_window_or_age_group_gives_a_message_and_no_number(settings, me
 
 def test_a_standardised_curve_is_as_reliable_as_its_thinnest_age_group():
     ages = np.repeat([30, 50, 60, 70, 80, 80], [200, 200, 200, 200, 9, 30])
-    cohort = make_cohort([3000] * 809 + [1000] * 30, False, age=ages)
+    cohort = make_cohort([500] * 10 + [3000] * 799 + [1000] * 30, np.arange(839) < 10, age=ages)
     found = estimate(cohort, None, "overall", [2, 3], Analysis(standardise="icss1"))
     assert list(found["reliable"]) == [True, False]
 
@@ -94,3 +94,27 @@ def test_a_standardised_curve_is_as_reliable_as_its_thinnest_age_group():
 def test_follow_up_outside_the_life_table_is_noted():
     found = estimate(COHORT, make_table(years=[2020, 2021]))
     assert any("before the life table's first year" in note for note in found.attrs["notes"])
+
+
+def test_hybrid_analysis_follows_the_last_years_of_diagnosis_from_the_start():
+    # Diagnoses end in 1999, so the three years 1997-1999 count from diagnosis.
+    entry = np.where(COHORT.diagnosis_year >= 1997, 0, new_year(2000) - COHORT.diagnosis)
+    closes = new_year(2003) - COHORT.diagnosis
+    leave = np.minimum(COHORT.days, closes)
+    inside, dead = entry < leave, COHORT.dead & (COHORT.days <= closes)
+    expected = SurvfuncRight(leave[inside], dead[inside], entry=entry[inside] + 0.5)
+    analysis = Analysis(period=(2000, 2002), hybrid=True)
+    for method in ("overall", "pohar-perme", "ederer1", "ederer2", "hakulinen"):
+        found = curve(Group(COHORT, make_table(0.02)), method, analysis)
+        days = expected.surv_times.astype(int)
+        population = 1 if method == "overall" else np.exp(-0.02 * days / 365.241)
+        assert_allclose(found.estimate[days], expected.surv_prob / population, atol=1e-8)
+
+
+def test_hybrid_analysis_is_period_analysis_while_patients_are_still_diagnosed():
+    period = Analysis(period=(1995, 1997), standardise="icss1")
+    plain, hybrid = (
+        estimate(COHORT, TABLE, analysis=period.but(hybrid=on))["estimate"] for on in (False, True)
+    )
+    assert plain.notna().any()
+    assert_allclose(hybrid, plain)

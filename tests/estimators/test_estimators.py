@@ -61,7 +61,7 @@ def test_weighted_curves_equal_the_literal_ones(seed, inflate, reallocate):
 def test_relative_survival_passes_one_and_is_not_clipped():
     result = estimate(make_cohort([4000] * 20, False), make_table(0.05), times=[10])
     assert result["estimate"][0] == pytest.approx(np.exp(0.05 * 3652 / 365.241))
-    assert "above 100%" in result.attrs["notes"][0]
+    assert any("above 100%" in note for note in result.attrs["notes"])
 
 
 def test_there_is_no_estimate_past_the_last_follow_up():
@@ -83,7 +83,7 @@ def test_intervals_use_the_log_scale_for_relative_and_log_log_for_the_rest():
 
 
 def test_one_very_old_survivor_makes_the_curve_unreliable_for_good():
-    cohort = make_cohort([3000] + [6000] * 50, False, age=[95] + [40] * 50)
+    cohort = make_cohort([3000] + [6000] * 50 + [1] * 10, np.arange(61) > 50, age=[95] + [40] * 60)
     table = make_table(lambda male, year, age: np.where(age > 90, 0.5, 0.0))
     found = curve(Group(cohort, table), "pohar-perme", Analysis())
     weight = np.exp(0.5 * np.arange(3000) / 365.241)
@@ -109,7 +109,8 @@ def test_overflowing_weights_give_no_estimate():
 )
 def test_a_horizon_that_the_oldest_cannot_reach_is_warned_of(old, years, warned):
     ages = np.where(np.arange(100) < old, 85.5, 60.0)
-    cohort = make_cohort(np.where(ages > 80, 500, 6000), ages > 80, age=ages)
+    dead = np.arange(100) < 10
+    cohort = make_cohort(np.where(dead, 500, 6000), dead, age=ages)
     result = estimate(cohort, make_table(), times=[years])
     assert result["reliable"].all()
     assert any(note.startswith("By 15 years") for note in result.attrs["notes"]) == warned

@@ -160,6 +160,9 @@ def test_years_lost_without_censoring_are_the_mean_time_not_lived():
     cohort = make_cohort([100, 400, 900, 2000], True, cause=["cancer", "heart", "cancer", "cancer"])
     crude = curve(Group(cohort, TABLE), "crude-cancer-by-cause", Analysis())
     assert years_lost(crude, 5) == pytest.approx((1726 + 926) / 4 / 365.241)
+    assert years_lost(crude, 6) == pytest.approx((2091 + 1291 + 191) / 4 / 365.241)
+    censored = make_cohort([100, 2000], [True, False], cause=["cancer", None])
+    crude = curve(Group(censored, TABLE), "crude-cancer-by-cause", Analysis())
     assert np.isnan(years_lost(crude, 6))
 
 
