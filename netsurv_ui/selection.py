@@ -7,14 +7,20 @@ import streamlit as st
 
 from netsurv_core.data.analysis import Filter, Split
 from netsurv_core.data.cohort import Cohort
-from netsurv_core.engine.grouping import is_number, levels, variable, variable_names
+from netsurv_core.engine.grouping import (
+    FEW_VALUES,
+    grouping_names,
+    is_number,
+    levels,
+    variable,
+    variable_label,
+    variable_names,
+)
 from netsurv_core.exhibits.comparison.text import describe_selection
 from netsurv_ui import display
 from netsurv_ui.controls import bound, cuts
 from netsurv_ui.state import Workspace
 
-# A number with more values than this is filtered by range and split into bands.
-_FEW_VALUES = 12
 _MAX_LISTED_LEVELS = 500
 
 
@@ -26,31 +32,82 @@ def filters(work: Workspace) -> None:
 
     options = list(dict.fromkeys([*variable_names(work.cohort), *current]))
     st.multiselect(
-        "Filter by", options, select_all=False, **bound("filter-columns", list(current), choose)
+        "Filter by",
+        options,
+        format_func=variable_label,
+        select_all=False,
+        **bound("filter-columns", list(current), choose),
     )
     for rule in current.values():
         _filter(work, rule)
 
 
 def split(work: Workspace) -> None:
-    current = work.analysis.by[0] if work.analysis.by else None
+    """One column and, once that is chosen, a second one and the order of their groups."""
+    _split_column(work, 0, "Split by")
+    if work.analysis.by:
+        _split_column(work, 1, "And by")
+        with st.popover("Order of the groups", type="tertiary"):
+            for position in range(len(work.analysis.by)):
+                _order(work, position)
+
+
+def split_choices(work: Workspace, *chosen: str) -> list[str]:
+    """The columns to offer for a split, with any that a link or a saved analysis has chosen."""
+    return list(dict.fromkeys([*work.cached(grouping_names, work.cohort), *chosen]))
+
+
+def _split_column(work: Workspace, position: int, label: str) -> None:
+    splits = work.analysis.by
+    current = splits[position] if position < len(splits) else None
+    others = {one.column for one in splits if one is not current}
+    offered = split_choices(work, *(one.column for one in splits))
+    suffix = f"-{position + 1}" if position else ""
 
     def choose(column: str | None) -> None:
-        work.change(by=[default_split(work.cohort, column)] if column else [])
+        _set_split(work, position, default_split(work.cohort, column) if column else None)
 
     st.selectbox(
-        "Split by",
-        variable_names(work.cohort),
+        label,
+        [name for name in offered if name not in others],
         index=None,
+        format_func=variable_label,
         placeholder="Nothing",
-        **bound("split-column", current and current.column, choose),
+        **bound(f"split-column{suffix}", current and current.column, choose),
     )
     if current and (current.cuts or work.cached(_is_continuous, work.cohort, current.column)):
         st.text_input(
-            "Cut at",
+            f"Cut {display.literal(variable_label(current.column))} at" if position else "Cut at",
             help="Numbers between commas, such as 50, 70. Leave it empty for one group a value.",
-            **cuts("split-cuts", current.cuts, lambda at: work.change(by=[current.but(cuts=at)])),
+            **cuts(
+                f"split-cuts{suffix}",
+                current.cuts,
+                lambda at: _set_split(work, position, current.but(cuts=at, order=())),
+            ),
         )
+
+
+def _order(work: Workspace, position: int) -> None:
+    current = work.analysis.by[position]
+    names = work.cached(_level_names, work.cohort, current.but(order=()))
+    st.multiselect(
+        display.literal(variable_label(current.column)),
+        list(dict.fromkeys([*names[:_MAX_LISTED_LEVELS], *current.order])),
+        placeholder="The usual order",
+        help="Pick groups in the order in which you want them. The rest follow.",
+        select_all=False,
+        **bound(
+            f"split-order-{position}",
+            list(current.order),
+            lambda order: _set_split(work, position, current.but(order=order)),
+        ),
+    )
+
+
+def _set_split(work: Workspace, position: int, chosen: Split | None) -> None:
+    splits = list(work.analysis.by)
+    splits[position : position + 1] = [chosen] if chosen else []
+    work.change(by=splits)
 
 
 def say_what_applies(work: Workspace, *remarks: str, uses_sliders: bool = False) -> None:
@@ -78,7 +135,7 @@ def set_filter(work: Workspace, column: str, **limits: object) -> None:
 
 
 def _filter(work: Workspace, rule: Filter) -> None:
-    label, key = display.literal(rule.column), f"filter-{rule.column}"
+    label, key = display.literal(variable_label(rule.column)), f"filter-{rule.column}"
 
     def change(field: str, value: object) -> None:
         set_filter(work, rule.column, **{field: None if value == [] else value})
@@ -90,7 +147,7 @@ def _filter(work: Workspace, rule: Filter) -> None:
             tie = bound(f"{key}-{field}", getattr(rule, field), partial(change, field))
             column.number_input(f"{label} {word}", value=None, step=1.0, format="%g", **tie)
         return
-    options = work.cached(_level_names, work.cohort, rule.column)
+    options = work.cached(_level_names, work.cohort, Split(column=rule.column))
     if len(options) > _MAX_LISTED_LEVELS:
         display.caption(f"'{rule.column}' has {len(options):,} different values: too many to list.")
         return
@@ -101,8 +158,8 @@ def _filter(work: Workspace, rule: Filter) -> None:
 
 def _is_continuous(cohort: Cohort, column: str) -> bool:
     values = variable(cohort, column)
-    return is_number(values) and values.nunique() > _FEW_VALUES
+    return is_number(values) and values.nunique() > FEW_VALUES
 
 
-def _level_names(cohort: Cohort, column: str) -> list[str]:
-    return list(levels(cohort, Split(column=column)).categories)
+def _level_names(cohort: Cohort, split: Split) -> list[str]:
+    return list(levels(cohort, split).categories)

@@ -156,12 +156,16 @@ def _ending(found: Curve) -> str:
     return "where for a time nobody is at risk"
 
 
+def quotable_year(wanted: float, end: float) -> float:
+    """The time wanted or, if follow-up ends sooner, its last whole year or tenth of a year."""
+    return wanted if wanted <= end else float(np.floor(end) or np.floor(end * 10) / 10)
+
+
 def quotable_years(curves: Sequence[Curve], analysis: Analysis) -> float | None:
-    """The horizon or, if a curve ends sooner, its last whole year or tenth of a year."""
+    """The time up to the horizon at which to quote these curves together, if there is one."""
     years = analysis.horizon
     if ends := [found.last_years for found in curves if np.isnan(found.value(years))]:
-        end = min(ends)
-        years = min(years, float(np.floor(end) or np.floor(end * 10) / 10))
+        years = quotable_year(years, min(ends))
     return years if years > analysis.conditional else None
 
 

@@ -1,12 +1,13 @@
 """Filters and splits, on the file's columns and on age and year of diagnosis."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from netsurv_core.base.errors import NetsurvError
-from netsurv_core.base.labels import band_labels
+from netsurv_core.base.labels import band_labels, plain
 from netsurv_core.base.level_order import in_natural_order
 from netsurv_core.base.limits import MAX_GROUPS
 from netsurv_core.base.units import Bools, Ints
@@ -27,12 +28,38 @@ _DERIVED = {
     YEAR: "Year of diagnosis",
 }
 _PERIOD_YEARS = 5
+FEW_VALUES = 12  # a number with more than this is filtered by range and split into bands
+_WRITTEN_DATE = re.compile(r"\d{1,4}([-/. ])\w{1,9}\1\d{2,4}\b|\d{1,2}[A-Za-z]{3}\d{2,4}$")
 
 
 def variable_names(cohort: Cohort) -> list[str]:
     """What patients can be filtered or split by. A file's column hides a derived one's name."""
     derived = _DERIVED if cohort.has_demographics else ()
     return [*(name for name in derived if name not in cohort.columns), *cohort.columns]
+
+
+def grouping_names(cohort: Cohort) -> list[str]:
+    """The names worth offering for a split: no id, no date, and sex once."""
+    own = [name for name in cohort.columns if not _is_id_or_date(cohort.columns[name])]
+    taken = {name.casefold() for name in own}
+    derived = [name for name in variable_names(cohort) if name not in cohort.columns]
+    return [*(name for name in derived if name not in taken), *own]
+
+
+def _is_id_or_date(values: pd.Series) -> bool:
+    known = values.dropna()
+    distinct = known.nunique()
+    if not is_number(values):
+        if distinct > min(MAX_GROUPS, max(len(known) / 2, FEW_VALUES)):
+            return True
+        return distinct > 0 and all(_WRITTEN_DATE.match(str(text)) for text in known.head(20))
+    if distinct <= FEW_VALUES:
+        return False
+    if {"id", "date"} & set(plain(str(values.name)).split()):
+        return True
+    if (known % 1 == 0).all():  # a serial number, or a date written as 19940826
+        return bool(distinct == len(known) or known.between(18000101, 22001231).all())
+    return bool(known.between(1800, 2200).all())  # a date written as 1994.65
 
 
 def variable_label(name: str) -> str:

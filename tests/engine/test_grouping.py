@@ -3,6 +3,7 @@ import pytest
 
 from netsurv_core import Analysis, Filter, NetsurvError, Split, estimate
 from netsurv_core.base.units import new_year
+from netsurv_core.engine.grouping import grouping_names
 from tests.builders import make_cohort, make_table, random_cohort
 
 COHORT = make_cohort(
@@ -72,3 +73,24 @@ def test_too_many_groups_are_refused():
     cohort = make_cohort([5] * 2001, False, id=range(2001))
     with pytest.raises(NetsurvError, match="2,001 groups"):
         estimate(cohort, None, "overall", [0], Analysis(by="id"))
+
+
+def test_ids_and_dates_are_not_offered_for_a_split_and_sex_is_offered_once():
+    row = np.arange(60)
+    cohort = make_cohort(
+        [500] * 60,
+        False,
+        Sex=pd.Categorical(["F"] * 60),
+        record=pd.Categorical(row.astype(str)),
+        serial=row + 1000.0,
+        family_id=row // 2,
+        dx=pd.Categorical(["1977-09-07", "1978-01-02"] * 30),
+        seen=pd.Categorical(["7 Sep 1977", "02JAN1978"] * 30),
+        packed=19940801 + row // 2,
+        decimal=1977 + row / 7,
+        band=pd.Categorical(["45-54", "55-64"] * 30),
+        yydx=1975 + row // 3,
+        size=row / 7,
+    )
+    derived = ["age_group", "period", "age_at_diagnosis", "year_of_diagnosis"]
+    assert grouping_names(cohort) == [*derived, "Sex", "band", "yydx", "size"]
