@@ -11,6 +11,7 @@ from netsurv_ui import display, frame
 from netsurv_ui.report import contents, current
 
 with frame.page("Report") as work:
+    frame.require_chosen_table(work)
     main, side = st.columns([3, 1], gap="medium")
     inputs = current.inputs(work)
     with side:

@@ -10,9 +10,15 @@ from netsurv_core.base.errors import NetsurvError
 from netsurv_core.base.exports import to_csv
 from netsurv_core.base.labels import label_of
 
+reported: set[str] = set()
+
 
 def report(notes: Iterable[str]) -> None:
+    """Each note once in a run: a life table's come with the table, and again with a result."""
     for note in notes:
+        if note in reported:
+            continue
+        reported.add(note)
         # A file's text must not drive the terminal.
         printable = "".join(letter if letter.isprintable() else " " for letter in note)
         label = "" if note.startswith("Warning: ") else "Note: "

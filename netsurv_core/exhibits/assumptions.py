@@ -10,7 +10,7 @@ from netsurv_core.base.wording import counted, year_span
 from netsurv_core.data.analysis import Analysis, Filter, Standard
 from netsurv_core.data.cohort import Cohort
 from netsurv_core.data.life_table import LifeTable
-from netsurv_core.engine.coverage import POOR_COVERAGE, coverage, coverage_notes
+from netsurv_core.engine.coverage import remarks_on_table
 from netsurv_core.engine.fractions import has_cause
 from netsurv_core.engine.group import Group
 
@@ -63,7 +63,9 @@ class Assumptions:
         table = group.table if uses_life_table or gives_weights else None
         if table is None:
             return cls(cohort, None, analysis, uses_cause, further)
-        warnings, notes = group.remembered("remarks on the table", lambda: _remarks(cohort, table))
+        warnings, notes = group.remembered(
+            "remarks on the table", lambda: remarks_on_table(cohort, table)
+        )
         return cls(cohort, table, analysis, uses_cause, further, warnings, notes)
 
     @property
@@ -101,7 +103,8 @@ class Assumptions:
         if analysis.standardise:
             parts.append(f"Age standard: {describe_standard(analysis.standardise)}")
         if analysis.period:
-            parts.append(f"Period analysis: follow-up in {year_span(*analysis.period)}")
+            kind = "Hybrid" if analysis.hybrid else "Period"
+            parts.append(f"{kind} analysis: follow-up in {year_span(*analysis.period)}")
         if analysis.conditional:
             parts.append(f"Conditional on surviving {counted(analysis.conditional, 'year')}")
         for name, value in self.further.items():
@@ -131,6 +134,7 @@ class Assumptions:
             "weights": analysis.weights,
             "reallocate": analysis.reallocate,
         }
+        window = year_span(*analysis.period) if analysis.period else ""
         return {
             "cohort": "" if self.cohort is None else self.cohort.name,
             "simulated": self.simulated,
@@ -139,7 +143,7 @@ class Assumptions:
             "inflate": "" if table is None else analysis.inflate,
             **(about_cause if self.uses_cause else dict.fromkeys(about_cause, "")),
             "standard": describe_standard(analysis.standardise) if analysis.standardise else "",
-            "period_window": year_span(*analysis.period) if analysis.period else "",
+            "period_window": f"{window}, hybrid" if window and analysis.hybrid else window,
             "conditional": analysis.conditional,
             **self.further,
         }
@@ -189,18 +193,14 @@ def describe_standard(standard: Standard) -> str:
     elif standard.name == "own":
         groups = zip(band_labels(standard.ages[1:], True), standard.weights, strict=True)
         name = f"the weights {', '.join(f'{weight:g} ({ages})' for ages, weight in groups)}"
+    elif standard.name == "prostate":
+        name = "ICSS for the prostate"
     else:
         name = f"ICSS {standard.name[-1]}"
+    if standard.merge_sparse:
+        return f"{name}, by Brenner's weights with thin age groups merged"
     return f"{name}, by Brenner's weights" if standard.brenner else name
 
 
 def _named(source: Cohort | LifeTable) -> str:
     return f"{source.name} (simulated)" if source.simulated else source.name
-
-
-def _remarks(cohort: Cohort, table: LifeTable) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """The warnings, and then the notes, that go with every use of this table for these patients."""
-    edges = coverage_notes(cohort, table) if cohort.has_demographics else ()
-    if edges and coverage(cohort, table).outside >= POOR_COVERAGE:
-        return (" ".join(edges),), table.caveats
-    return (), (*edges, *table.caveats)

@@ -66,6 +66,7 @@ class EmbeddedTable(Settings):
     years: tuple[int, ...]
     ages: tuple[float, ...]
     hazard: str  # base64 of zlib of decimals between spaces; by strata, then year, then age
+    caveats: tuple[str, ...] = ()
 
 
 class SavedTable(Settings):

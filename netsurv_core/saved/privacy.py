@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from netsurv_core.base.errors import NetsurvError
 from netsurv_core.base.labels import as_levels
+from netsurv_core.base.settings import Settings
 from netsurv_core.data.analysis import Analysis, Split
 from netsurv_core.data.cohort import Cohort
 from netsurv_core.data.life_table import LifeTable
@@ -80,12 +81,12 @@ def _settings_with_values(
         narrow = ends and (rule.low == rule.high or identifiers.is_id(rule.column))
         if rule.values or narrow:
             yield "A filter", rule.column
-    registry, causes, models = pages.registry_estimates, pages.cause_of_death, pages.models
-    lists = (pages.sensitivity.subgroups, causes.factors, causes.subgroups, registry.strata)
-    for splits in (analysis.by, registry.table_by, *lists):
-        for split in splits or ():
-            if split.cuts and identifiers.is_id(split.column):
-                yield "A split into bands", split.column
+    causes, models = pages.cause_of_death, pages.models
+    for split in _splits_within((analysis, pages)):
+        if split.cuts and identifiers.is_id(split.column):
+            yield "A split into bands", split.column
+        if split.order and not split.cuts:
+            yield "The order of groups", split.column
     for ratios in (pages.sensitivity.geneva, pages.life_tables.ratios):
         if ratios.column and ratios.ratios:
             yield "A list of mortality ratios", ratios.column
@@ -101,6 +102,14 @@ def _settings_with_values(
                 yield "The model's reference or patient", column
     if identifiers.options and len(identifiers.options.dead or ()) > _FEW_VALUES:
         yield "The vital status", identifiers.options.mapped.get("status", "")
+
+
+def _splits_within(setting: object) -> Iterator[Split]:
+    if isinstance(setting, Split):
+        yield setting
+    elif isinstance(setting, Settings | tuple):
+        for part in setting:  # a Settings gives pairs of a name and a value
+            yield from _splits_within(part)
 
 
 def has_levels(identifiers: Identifiers, column: str, categorical: Collection[str]) -> bool:

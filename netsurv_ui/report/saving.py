@@ -17,6 +17,10 @@ from netsurv_ui.state import Workspace
 
 
 def draw(work: Workspace) -> None:
+    if work.awaits_table:
+        display.info("A saved analysis names its life table. Choose one first.")
+        navigation.link("life_tables")
+        return
     with display.errors_shown():
         saved = current.inputs(work).saved
         _file(work, saved)

@@ -57,7 +57,7 @@ def with_file(visit, path, table, *answers):
     for answer in answers:
         visitor.click(answer)
     visitor.go("Life tables")
-    visitor.choose("Bundled table", table)
+    visitor.choose("Life table", table)
     assert path.name in visitor.page.locator(".netsurv-in-use").inner_text()
     return visitor
 

@@ -166,7 +166,7 @@ def test_the_address_holds_the_settings_on_every_page(visit):
     visitor.settle()
     assert "Population death rates × 1.30" in visitor.text
     visitor.go("Life tables")
-    visitor.choose("Bundled table", "Denmark")
+    visitor.choose("Life table", "Denmark")
     assert query(visitor) == "example=lung&life-table=denmark&inflate=30&by=stage"
 
 
@@ -176,7 +176,7 @@ def test_the_address_is_cleared_while_an_upload_is_in_use(visit, tmp_path):
     visitor.page.locator("input[type=file]").first.set_input_files(tmp_path / "private.csv")
     visitor.page.wait_for_url(lambda url: "?" not in url)
     visitor.settle()
-    visitor.choose("Bundled table", "Finland")
+    visitor.choose("Life table", "Finland")
     assert query(visitor) == "example=lung&inflate=30"
 
     visitor.go("Data")

@@ -8,8 +8,8 @@ import json
 import math
 import sys
 
-from netsurv_core.analyses.teaching.lessons import LESSONS
-from netsurv_core.data.bundled import BUNDLED
+from netsurv_core.analyses.teaching.choices import LESSON_VALUES
+from netsurv_core.data.bundled import catalogue
 from netsurv_core.reading.cohorts import ROLES
 from netsurv_core.saved.format import SavedAnalysis
 from netsurv_core.simulation.examples import EXAMPLES
@@ -43,8 +43,7 @@ def accepted(model=SavedAnalysis):
 
 def promised():
     """With the values that validators list, which a schema does not show."""
-    controls = {one.field: list(one.options) for lesson in LESSONS for one in lesson.controls}
-    listed = {"examples": EXAMPLES, "bundled tables": BUNDLED, "roles": ROLES, **controls}
+    listed = {"examples": EXAMPLES, "bundled tables": catalogue(), "roles": ROLES, **LESSON_VALUES}
     fields = {name: {"enum": list(values)} for name, values in listed.items()}
     return {"properties": {"file": accepted(), "listed": {"properties": fields}}}
 
