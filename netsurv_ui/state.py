@@ -2,10 +2,10 @@
 
 import math
 import threading
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import streamlit as st
 from cachetools import LRUCache
@@ -19,6 +19,9 @@ from netsurv_core.data.life_table import LifeTable
 from netsurv_core.engine.estimates import each_group
 from netsurv_core.engine.group import Group
 from netsurv_core.simulation.examples import EXAMPLES, FIRST_EXAMPLE, example_cohort
+
+if TYPE_CHECKING:
+    from netsurv_core.exhibits.exhibit import Exhibit
 
 Result = TypeVar("Result")
 Choices = TypeVar("Choices", bound=Settings)
@@ -52,6 +55,10 @@ class Workspace:
     # A saved analysis that lacks its cohort file: it tries the latest upload, and says if that did.
     waiting: "Callable[[Workspace], bool] | None" = None
     notice: Notice | None = None
+    # For the report, by entry: how to make the exhibits of the Life tables page's tools.
+    from_files: "dict[str, Callable[[Group, Analysis], Sequence[Exhibit]]]" = field(
+        default_factory=dict
+    )
     # What stands for the visitor's own file. It is None while a simulation is in use.
     _file: object = None
     # The latest of their files for which they chose a life table, and that table.
@@ -71,7 +78,7 @@ class Workspace:
         self.cohort, self.example = cohort, example
         self._file = file or (None if cohort.simulated else cohort)
         self.analysis = _first_analysis(cohort, example)
-        self.page_choices, self.notice = {}, None
+        self.page_choices, self.from_files, self.notice = {}, {}, None
         self._forget_results()
 
     def use_table(self, table: LifeTable, bundled: str | None = None) -> None:

@@ -3,16 +3,7 @@
 import streamlit as st
 
 from netsurv_ui import display, frame, table_choice
-from netsurv_ui.life_tables import (
-    building,
-    comparability,
-    comparing,
-    derived,
-    finding,
-    matching,
-    overview,
-    uploading,
-)
+from netsurv_ui.life_tables import building, checking, derived, matching, overview, uploading
 
 with frame.page("Life tables") as work:
     bundled, upload = st.columns([2, 3], gap="medium")
@@ -28,15 +19,12 @@ with frame.page("Life tables") as work:
         if work.awaits_table:
             table_choice.explain(work)
             table_choice.keep_button(work)
-            st.stop()
         match_notes = matching.match_to_cohort(work)
 
     parts = {
-        "Rates and coverage": lambda: overview.rates_and_coverage(work, match_notes),
-        "Does it fit the patients?": lambda: comparability.draw(work),
-        "Compare two tables": lambda: comparing.two_tables(work),
+        "Rates and coverage": lambda: overview.draw(work, match_notes),
+        "Does it fit the patients?": lambda: checking.draw(work),
         "Build a table": lambda: building.draw(work),
-        "Find your country's table": finding.where_to_find_tables,
     }
     tabs = st.tabs(list(parts), key="life-table-tab", on_change="rerun")
     for tab, draw in zip(tabs, parts.values(), strict=True):

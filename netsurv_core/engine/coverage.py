@@ -58,11 +58,13 @@ def coverage(cohort: Cohort, table: LifeTable) -> Coverage:
     return Coverage(*(float(part.sum() / max(days.sum(), 1)) for part in parts))
 
 
-def remarks_on_table(cohort: Cohort, table: LifeTable) -> tuple[tuple[str, ...], tuple[str, ...]]:
+def remarks_on_table(
+    cohort: Cohort | None, table: LifeTable
+) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The warnings, and then the notes, that go with every use of this table for these patients."""
     warnings = [one.removeprefix(WARNING) for one in table.caveats if one.startswith(WARNING)]
     notes = [one for one in table.caveats if not one.startswith(WARNING)]
-    if cohort.has_demographics:
+    if cohort is not None and cohort.has_demographics:
         shares = coverage(cohort, table)
         edges = _edges(shares, table)
         if shares.outside < POOR_COVERAGE:
@@ -102,21 +104,10 @@ def _edges(shares: Coverage, table: LifeTable) -> tuple[str, ...]:
         (shares.too_old, "beyond the life table's last age", f"age {oldest}"),
     )
     return tuple(
-        f"{_share(share).capitalize()} of person-time falls {where} and takes the rates of {edge}."
+        f"{share_in_words(share).capitalize()} of person-time falls {where} "
+        f"and takes the rates of {edge}."
         for share, where, edge in edges
         if share > 0
-    )
-
-
-def coverage_sentence(cohort: Cohort, table: LifeTable) -> str:
-    outside = coverage(cohort, table).outside
-    if outside == 0:
-        return "The life table covers all of the cohort's follow-up."
-    if outside == 1:
-        return "The life table covers none of the cohort's follow-up: its nearest rates stand in."
-    return (
-        f"The life table covers {_share(1 - outside)} of the cohort's follow-up; "
-        "its nearest rates stand in for the rest."
     )
 
 
@@ -139,7 +130,7 @@ def lexis_grid(cohort: Cohort) -> LexisGrid:
     return LexisGrid(years, ages, exposure.person_years[0])
 
 
-def _share(share: float) -> str:
+def share_in_words(share: float) -> str:
     """Never rounded to all or nothing."""
     if share < 0.001:
         return "under 0.1%"

@@ -3,20 +3,24 @@
 import streamlit as st
 
 from netsurv_core.analyses.life_tables.choices import TableChoices
-from netsurv_core.analyses.life_tables.deprivation import level_ratios, ratios_frame, with_ratios
+from netsurv_core.analyses.life_tables.deprivation import (
+    level_ratios,
+    ratios_frame,
+    ratios_in_file,
+    with_ratios,
+)
 from netsurv_core.analyses.life_tables.examples import example_shares
 from netsurv_core.analyses.life_tables.without_cancer import without_cancer
 from netsurv_core.base.exports import to_csv
 from netsurv_core.reading.files import Source
 from netsurv_core.reading.life_tables.counts import read_shares
-from netsurv_core.reading.life_tables.ratios import read_ratios
 from netsurv_ui import display
 from netsurv_ui.life_tables import comparing, derived, inputs
 from netsurv_ui.ratios import RatioEditor
 from netsurv_ui.state import Workspace
 from netsurv_ui.uploads import uploader
 
-_SHARES, _RATIOS = "shares", "ratios"
+_SHARES, _RATIOS = "without-cancer", "by-level"
 _SHARES_LAYOUT = (
     "The population's deaths: sex, year, age, cancer_deaths and all_deaths. One column named share "
     "can replace the last two. One year's figures may serve for all years."
@@ -25,6 +29,12 @@ _RATIOS_LAYOUT = "One row a level: a column named as in the cohort, ratio, and p
 
 
 def remove_the_cancer(work: Workspace) -> None:
+    display.caption(
+        "A general table counts deaths from this cancer as background mortality, which matters for "
+        "common cancers in the old. This tool takes them out of the table in use."
+    )
+    if work.awaits_table:
+        return
     main, side = st.columns([3, 1], gap="medium")
     actions = side.container(gap="xsmall")
     with side:
@@ -40,16 +50,16 @@ def remove_the_cancer(work: Workspace) -> None:
         )
         with actions:
             derived.offer(work, _SHARES, table)
-        remark = (
-            "A general table counts deaths from this cancer as background mortality, which matters "
-            "for common cancers in the old."
-        )
-        if shares.simulated:
-            remark += " These shares are illustrative: shaped like breast cancer's, but made up."
-        comparing.what_it_changes(work, _SHARES, table, remark)
+        comparing.what_it_changes(work, _SHARES, table)
 
 
 def by_deprivation(work: Workspace) -> None:
+    display.caption(
+        "This tool gives each level of a column, such as deprivation, the rates of the table in "
+        "use times a ratio of its own."
+    )
+    if work.awaits_table:
+        return
     main, side = st.columns([3, 1], gap="medium")
     actions, settings = side.container(gap="xsmall"), side.container()
     with side, display.errors_shown():
@@ -66,10 +76,7 @@ def by_deprivation(work: Workspace) -> None:
         with settings:
             editor.column(work)
         if not ratios.column:
-            display.info(
-                "Choose the cohort's column of deprivation, or any other with 2 to 20 values. Each "
-                "value then gets the life table's rates times a ratio of its own."
-            )
+            display.info("Choose the column of deprivation, or any other with 2 to 20 values.")
             return
         with (
             settings,
@@ -85,12 +92,7 @@ def by_deprivation(work: Workspace) -> None:
         table = derived.latest(_RATIOS, with_ratios, before, ratios)
         with actions:
             derived.offer(work, _RATIOS, table)
-        remark = f"Each level of {ratios.column} has the general rates times its own ratio."
-        if ratios.illustrative:
-            remark += (
-                " The defaults are illustrative, not published: enter your own for each level."
-            )
-        comparing.what_it_changes(work, _RATIOS, table, remark, by=ratios.column)
+        comparing.what_it_changes(work, _RATIOS, table, by=ratios.column)
 
 
 def _upload_ratios(work: Workspace) -> None:
@@ -98,6 +100,6 @@ def _upload_ratios(work: Workspace) -> None:
     if sources := uploader(
         "Mortality ratios", f"table-ratios-{given.uploads}", help=_RATIOS_LAYOUT
     ):
-        work.choose(TableChoices, ratios=read_ratios(sources[0], work.cohort))
+        work.choose(TableChoices, ratios=ratios_in_file(sources[0], work.cohort))
         given.keep(uploads=given.uploads + 1)
         st.rerun()

@@ -1,118 +1,130 @@
-"""Two tables side by side: a tab of its own, and the end of every tool."""
+"""Two tables side by side: a check of the table in use, and the end of every tool."""
+
+from collections.abc import Sequence
+from functools import partial
 
 import streamlit as st
 
-from netsurv_core.analyses.life_tables.two_tables import (
-    TwoTables,
-    compare_tables,
-    two_tables_sentence,
-)
-from netsurv_core.analyses.sensitivity.horizon import describe_design
+from netsurv_core.analyses.life_tables.choices import TableChoices
 from netsurv_core.base.errors import AmbiguousInput, NetsurvError
-from netsurv_core.data.bundled import BUNDLED, bundled_table
+from netsurv_core.data.analysis import Analysis
+from netsurv_core.data.bundled import bundled_table
 from netsurv_core.data.life_table import LifeTable
-from netsurv_core.exhibits.life_tables.building_figures import (
-    two_rates_figure,
-    two_ratio_figure,
-    two_survivals_figure,
-)
+from netsurv_core.engine.group import Group
+from netsurv_core.exhibits.exhibit import Exhibit
+from netsurv_core.exhibits.life_tables.overview import describe_table
+from netsurv_core.exhibits.life_tables.two_tables import two_tables_exhibits
 from netsurv_core.reading.life_tables import read_life_table_sources
-from netsurv_ui import controls, display, frame, selection
+from netsurv_ui import controls, display, exhibit_view, frame, table_choice
 from netsurv_ui.life_tables import derived, inputs
 from netsurv_ui.state import Workspace
 from netsurv_ui.uploads import uploader
 
-_TOOL, _OTHER = "second", "second-table"
+_TOOL = "two-tables"
 _EARLIER, _UPLOADED = "earlier", "uploaded"
 _NEEDS = "To see its net survival, the cohort needs sex, age and date of diagnosis."
 
 
-def two_tables(work: Workspace) -> None:
-    main, side = st.columns([3, 1], gap="medium")
-    settings, given = side.container(), inputs.current(_TOOL)
-    with side:
+def with_another_table(work: Workspace) -> None:
+    given = inputs.current(_TOOL)
+    left, right = st.columns([2, 3], gap="medium")
+    with right:
         if sources := uploader("Or upload one", f"table-second-{given.uploads}", multiple=True):
             given.keep(sources=tuple(sources), options=None, uploads=given.uploads + 1)
+            work.choose(TableChoices, second_table="")
             st.rerun()
-    with settings:
+    with left:
         picked = _second_picker(work, given)
-        controls.horizon(work)
-    with main:
-        if picked == _UPLOADED:
-            other = inputs.read(given, given.sources[0], read_life_table_sources)
-        else:
-            other = derived.steps(work)[0].before if picked == _EARLIER else bundled_table(picked)
-        if other is not None:
-            _side_by_side(work, work.table, other)
+    work.from_files.pop(_TOOL, None)
+    if picked not in (_UPLOADED, _EARLIER):
+        _side_by_side(work, work.table, bundled_table(picked))
+        return
+    if picked == _UPLOADED:
+        other = inputs.read(given, given.sources[0], read_life_table_sources)
+    else:
+        other = derived.steps(work)[0].before
+    if other is not None:
+        work.from_files[_TOOL] = lambda group, analysis: two_tables_exhibits(
+            group, group.life_table, other, analysis
+        )
+        _side_by_side(work, work.table, other)
 
 
 def _second_picker(work: Workspace, given: inputs.Input) -> str:
-    names = {_UPLOADED: ", ".join(source.name for source in given.sources)} if given.sources else {}
+    own = {_UPLOADED: ", ".join(source.name for source in given.sources)} if given.sources else {}
     if taken := derived.steps(work):
-        names[_EARLIER] = f"{taken[0].before.name}, in use before"
-    names |= {name: about.title for name, about in BUNDLED.items() if name != work.bundled}
-    # The key names the options, so a new upload or a built table comes to the front.
-    key = f"{_OTHER}-{hash((given.uploads, *names.items()))}"
-    return st.selectbox(
-        "Compare with", list(names), format_func=names.__getitem__, key=key, persist_state="session"
+        own[_EARLIER] = f"{taken[0].before.name}, in use before"
+    choices = work.choices(TableChoices)
+    picked = choices.second_table or next(iter(own), "")
+    if picked not in own:
+        picked = choices.second(work.bundled)
+    st.selectbox(
+        "Compare with",
+        [*own, *(name for name in table_choice.in_alphabetical_order() if name != work.bundled)],
+        format_func=lambda name: own.get(name) or table_choice.title_of(name),
+        filter_mode="contains",
+        **controls.bound(
+            "second-table", picked, lambda name: work.choose(TableChoices, second_table=name)
+        ),
     )
+    return picked
 
 
 def what_it_changes(
-    work: Workspace, tool: str, table: LifeTable, remark: str = "", by: str | None = None
+    work: Workspace,
+    tool: str,
+    table: LifeTable,
+    shown_above: Sequence[Exhibit] = (),
+    by: str | None = None,
 ) -> None:
-    """A built table against the one that it would replace. With a remark, this opens the tool."""
-    if not remark:
-        st.subheader("What it changes", anchor=False)
-    _side_by_side(work, derived.starting_table(work, tool), table, "the new table", remark, by)
+    """A built table against the one that it would replace. The report can hold the same."""
+    if not work.awaits_table:
+        before = derived.starting_table(work, tool)
+        work.from_files[tool] = partial(_for_the_report, shown_above, before, table, tool, by)
+        if shown_above:
+            st.subheader("What it changes", anchor=False)
+        _side_by_side(work, before, table, tool, by)
     st.subheader("About the new table", anchor=False)
-    display.bullets([f"Name: {table.name}.", f"Source: {table.source}.", *table.notes])
+    display.bullets(describe_table(table))
+
+
+def _for_the_report(
+    shown_above: Sequence[Exhibit],
+    before: LifeTable,
+    table: LifeTable,
+    tool: str,
+    by: str | None,
+    group: Group,
+    analysis: Analysis,
+) -> list[Exhibit]:
+    return [*shown_above, *two_tables_exhibits(group, before, table, analysis, True, tool, by)]
 
 
 def _side_by_side(
-    work: Workspace,
-    first: LifeTable,
-    second: LifeTable,
-    called: str | None = None,
-    remark: str = "",
-    by: str | None = None,
+    work: Workspace, first: LifeTable, second: LifeTable, tool: str = "", by: str | None = None
 ) -> None:
     if not work.cohort.has_demographics:
         frame.lacks(_NEEDS, "data")
         return
+    top = st.container()
+    left, right = st.columns(2, gap="small")
+    figure = right.container()
+    key = f"two-tables-ratio-{bool(tool)}"
+    as_ratio = right.toggle("Rates as a ratio", bool(tool), key=key, persist_state="session")
     try:
-        found = work.cached(
-            compare_tables, work.everyone(), first, second, work.analysis.baseline(), by
+        survival, rates = two_tables_exhibits(
+            work.everyone(), first, second, work.analysis, as_ratio, tool, by
         )
     except NetsurvError as problem:
         reason = problem.question if isinstance(problem, AmbiguousInput) else problem
-        display.warning(f"The two tables cannot be compared for this cohort. {reason}")
+        with top:
+            display.warning(f"The two tables cannot be compared for this cohort. {reason}")
         return
-    display.lead(two_tables_sentence(found, called))
-    if remark:
-        display.caption(remark)
-    selection.say_what_applies(work, describe_design(work.analysis))
-    left, right = st.columns(2, gap="small")
+    with top:
+        display.lead(survival.sentence)
     with left:
-        _rates(found, as_ratio=called is not None)
-    with right:
-        display.chart(two_survivals_figure(found), "two-tables-survival", found.survival)
-    display.caption(
-        f"Dotted lines are {found.names[0]}. The rates at each age are averaged over the calendar "
-        "years in which the patients were that age. Net survival is Pohar-Perme's."
-    )
-    display.bullets(found.notes)
-
-
-def _rates(found: TwoTables, as_ratio: bool) -> None:
-    figure, numbers = (
-        st.container(),
-        found.rates.rename(columns={"first": found.names[0], "second": found.names[1]}),
-    )
-    with st.container(horizontal=True, vertical_alignment="center"):
-        display.download(numbers, "two-tables-rates")
-        key = f"two-tables-ratio-{as_ratio}"
-        as_ratio = st.toggle("As a ratio", as_ratio, key=key, persist_state="session")
+        exhibit_view.figure(survival)
     with figure:
-        draw = two_ratio_figure if as_ratio else two_rates_figure
-        display.chart(draw(found), "two-tables-rates", None)
+        exhibit_view.figure(rates)
+        display.caption(rates.caption)
+    exhibit_view.details(survival)

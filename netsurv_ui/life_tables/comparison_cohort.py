@@ -8,32 +8,33 @@ from streamlit.delta_generator import DeltaGenerator
 from netsurv_core.analyses.life_tables.choices import TableChoices
 from netsurv_core.analyses.life_tables.examples import example_comparison_cohort
 from netsurv_core.analyses.life_tables.from_cohort import (
+    covariate_columns,
     healthy_effect,
-    healthy_sentence,
-    healthy_table,
     lexis_counts,
     raw_table,
 )
-from netsurv_core.analyses.life_tables.smoothing import OLDEST_AGE, Smoothing
+from netsurv_core.analyses.life_tables.rate_models import OLDEST_AGE
+from netsurv_core.analyses.life_tables.smoothing import Smoothing
 from netsurv_core.base.errors import AmbiguousInput, NetsurvError
 from netsurv_core.data.cohort import Cohort
-from netsurv_core.data.life_table import LifeTable
-from netsurv_core.exhibits.life_tables.building_figures import healthy_figure
-from netsurv_core.exhibits.life_tables.smoothing_text import smoothing_sentence
+from netsurv_core.data.life_table import WARNING
+from netsurv_core.exhibits.exhibit import Exhibit
+from netsurv_core.exhibits.life_tables.healthy import healthy_exhibit
 from netsurv_core.reading.cohorts import ROLES
 from netsurv_core.reading.files import Sheet, read_sheet
 from netsurv_core.reading.life_tables.comparison_cohort import (
+    ComparisonCohort,
     ComparisonOptions,
     in_terms_of_entry,
     read_comparison_cohort,
 )
-from netsurv_ui import controls, display
+from netsurv_ui import controls, display, exhibit_view
 from netsurv_ui.life_tables import comparing, derived, inputs
 from netsurv_ui.life_tables.smoothing import fit_and_candidates, model_picker, smoothed
 from netsurv_ui.life_tables.uploading import ask
 from netsurv_ui.state import Workspace
 
-_TOOL = "cohort"
+_TOOL, _WHOLE = "comparison-cohort", "comparison-cohort-whole"
 _LAYOUT = (
     "One row a person: sex, birth_date, entry_date, exit_date, status (dead or alive), and "
     "cancer_date for those who got cancer. Any file that works on the Data page works here."
@@ -47,11 +48,16 @@ def draw(work: Workspace) -> None:
     actions, settings = side.container(gap="xsmall"), side.container()
     with side:
         given = inputs.upload_box(_TOOL, "Comparison cohort", _LAYOUT, example_comparison_cohort())
+        if not given.sources:
+            display.caption("The example is 15,000 simulated volunteers, healthier than the Swiss.")
     with main, display.errors_shown():
-        cohort = _read(given, side)
-        if cohort is None:
+        people = _read(given, side)
+        if people is None:
             return
-        smoothing = smoothed(_TOOL, derived.latest(_TOOL, lexis_counts, cohort))
+        with settings:
+            covariates = _covariates(work, people.whole)
+        counts = derived.latest(_TOOL, lexis_counts, people.cancer_free, covariates)
+        smoothing = smoothed(_TOOL, counts, as_cohort=True)
         with settings:
             width = st.selectbox(
                 "Rates",
@@ -71,17 +77,34 @@ def draw(work: Workspace) -> None:
             table = derived.latest(_TOOL, raw_table, smoothing, choice, width)
         with actions:
             derived.offer(work, _TOOL, table)
-        for note in cohort.notes:
-            if note.startswith("Warning: "):
-                display.warning(note)
-        _healthy_effect(work, cohort, table, is_example=not given.sources)
-        st.subheader("The smoothing", anchor=False)
-        display.caption(smoothing_sentence(smoothing, choice))
-        fit_and_candidates(smoothing, choice)
-        comparing.what_it_changes(work, _TOOL, table)
+        for note in people.cancer_free.notes:
+            if note.startswith(WARNING):
+                display.warning(note.removeprefix(WARNING))
+        shown = [] if work.awaits_table else _healthy_effect(work, people.whole)
+        st.subheader("The table, from follow-up until a cancer diagnosis", anchor=False)
+        shown += fit_and_candidates(smoothing, choice)
+        comparing.what_it_changes(work, _TOOL, table, shown)
 
 
-def _read(given: inputs.Input, side: DeltaGenerator) -> Cohort | None:
+def _covariates(work: Workspace, people: Cohort) -> tuple[str, ...]:
+    offered = derived.latest(_TOOL, covariate_columns, people)
+    chosen = [name for name in work.choices(TableChoices).cohort_covariates if name in offered]
+    if offered:
+        st.multiselect(
+            "Rates also depend on",
+            offered,
+            placeholder="Sex, age and time only",
+            help="Such as centre or smoking. The patients then need the same column.",
+            **controls.bound(
+                "cohort-covariates",
+                chosen,
+                lambda names: work.choose(TableChoices, cohort_covariates=names),
+            ),
+        )
+    return tuple(chosen)
+
+
+def _read(given: inputs.Input, side: DeltaGenerator) -> ComparisonCohort | None:
     options: ComparisonOptions = given.options or ComparisonOptions()
     source, how = given.sources[0] if given.sources else example_comparison_cohort(), options.cohort
     try:
@@ -145,22 +168,16 @@ def _column_pickers(given: inputs.Input, options: ComparisonOptions, sheet: Shee
     st.button("Forget my answers", on_click=lambda: given.keep(options=None))
 
 
-def _healthy_effect(work: Workspace, cohort: Cohort, table: LifeTable, is_example: bool) -> None:
-    population, ages = derived.starting_table(work, _TOOL), work.choices(TableChoices).healthy_ages
+def _healthy_effect(work: Workspace, whole: Cohort) -> list[Exhibit]:
+    population, choices = derived.starting_table(work, _TOOL), work.choices(TableChoices)
     try:
-        found = work.cached(healthy_effect, cohort, table, population, ages)
+        smoothing = smoothed(_WHOLE, derived.latest(_WHOLE, lexis_counts, whole), as_cohort=True)
+        own = derived.latest(_WHOLE, Smoothing.table, smoothing, choices.cohort_model)
+        found = work.cached(healthy_effect, whole, own, population, choices.healthy_ages)
     except NetsurvError as problem:
         reason = problem.question if isinstance(problem, AmbiguousInput) else problem
         display.info(f"The comparison cohort cannot be set against {population.name}. {reason}")
-        return
-    display.lead(healthy_sentence(found))
-    if is_example:
-        display.caption("The example is 15,000 simulated volunteers, made healthier than Finland.")
-    display.chart(healthy_figure(found), "healthy-cohort", None)
-    display.table(healthy_table(found), "healthy-cohort")
-    display.caption(
-        "The difference is the cohort's hazard minus the population's, in the same calendar years. "
-        "The area is in hazard times years of age. Ending follow-up at a cancer diagnosis also "
-        "lowers the cohort's rates, since the population's include deaths from cancer."
-    )
-    display.download(found.curves, "healthy-cohort")
+        return []
+    exhibit = healthy_exhibit(found, whole, population)
+    exhibit_view.show(exhibit)
+    return [exhibit]

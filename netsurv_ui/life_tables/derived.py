@@ -7,8 +7,8 @@ from typing import Any
 import streamlit as st
 
 from netsurv_core.data.life_table import LifeTable
+from netsurv_core.reading.life_tables import export_life_table
 from netsurv_ui import display
-from netsurv_ui.life_tables.choosing import download_table
 from netsurv_ui.state import Result, Workspace
 
 _STEPS, _LATEST = "table-steps", "table-latest"
@@ -45,6 +45,30 @@ def starting_table(work: Workspace, tool: str) -> LifeTable:
 
 
 def offer(work: Workspace, tool: str, table: LifeTable) -> None:
+    if table.simulated and not work.cohort.simulated:
+        display.caption(
+            "This table rests on made-up figures, so it is not offered for your own patients. Give "
+            "your own figures below."
+        )
+    else:
+        _use_button(work, tool, table)
+    download_table(table)
+
+
+def download_table(table: LifeTable) -> None:
+    st.download_button(
+        "Download this life table",
+        lambda: export_life_table(table).encode("utf-8-sig"),
+        file_name="netsurv-life-table.csv",
+        mime="text/csv",
+        on_click="ignore",
+        type="tertiary",
+        icon=":material/download:",
+        help="A long CSV of hazards per year, which this page and --life-table read back exactly.",
+    )
+
+
+def _use_button(work: Workspace, tool: str, table: LifeTable) -> None:
     in_use = table.hazard is work.table.hazard
     st.button(
         "This table is in use" if in_use else "Use this table everywhere",
@@ -54,11 +78,10 @@ def offer(work: Workspace, tool: str, table: LifeTable) -> None:
         args=(work, tool, table),
         width="stretch",
     )
-    download_table(table)
 
 
 def way_back(work: Workspace) -> None:
-    if taken := steps(work):
+    if (taken := steps(work)) and not work.awaits_table:
         st.button(
             display.literal(f"Go back to {taken[-1].before.name}"),
             on_click=_go_back,
@@ -69,6 +92,10 @@ def way_back(work: Workspace) -> None:
 
 
 def _use(work: Workspace, tool: str, table: LifeTable) -> None:
+    if work.awaits_table:  # the table before it was never the visitor's choice, so not a way back
+        st.session_state[_STEPS] = []
+        work.use_table(table)
+        return
     taken = [*steps(work), Step(tool, table, work.table, work.bundled)]
     at = [step.tool for step in taken].index(tool)
     st.session_state[_STEPS] = [*taken[:at], Step(tool, table, taken[at].before, taken[at].bundled)]

@@ -5,6 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from netsurv_core.base.errors import AmbiguousInput, NetsurvError
+from netsurv_core.base.wording import first_few
 from netsurv_core.data.cohort import Cohort
 from netsurv_core.data.life_table import LifeTable
 from netsurv_core.data.matching import match
@@ -15,12 +16,13 @@ from netsurv_ui.state import Workspace
 
 def match_to_cohort(work: Workspace) -> tuple[str, ...]:
     """Draw whatever the match still needs from the visitor, and return what it assumes."""
-    if not work.cohort.has_demographics:
+    if work.awaits_table or not work.cohort.has_demographics:
         return ()
     if unmatched := _strata_pickers(work):
+        levels = first_few(work.table.strata[unmatched[0]], 6)
         display.warning(
-            f"This life table is split by {unmatched[0]} ({_some(work.table.strata[unmatched[0]])})"
-            ". Choose the cohort's column that holds it, or another life table."
+            f"This life table is split by {unmatched[0]} ({levels}). Choose "
+            "the cohort's column that holds it, or another life table."
         )
         return ()
     try:
@@ -67,7 +69,3 @@ def _strata_pickers(work: Workspace) -> list[str]:
 def _use_column(work: Workspace, stratum: str, key: str) -> None:
     matched = {**work.table.matched_columns, stratum: st.session_state[key] or stratum}
     work.use_table(replace(work.table, matched_columns=matched), work.bundled)
-
-
-def _some(levels: tuple[str, ...]) -> str:
-    return ", ".join(levels[:6]) + (", …" if len(levels) > 6 else "")

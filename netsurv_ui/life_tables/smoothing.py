@@ -4,17 +4,17 @@ import streamlit as st
 
 from netsurv_core.analyses.life_tables.choices import TableChoices
 from netsurv_core.analyses.life_tables.examples import example_counts
+from netsurv_core.analyses.life_tables.rate_models import current_label
 from netsurv_core.analyses.life_tables.smoothing import CRITERIA, Smoothing, smooth
 from netsurv_core.data.counts import Counts
-from netsurv_core.exhibits.life_tables.building_figures import fitted_figure
-from netsurv_core.exhibits.life_tables.smoothing_text import (
-    candidates_table,
-    observed_and_fitted,
+from netsurv_core.exhibits.exhibit import Exhibit
+from netsurv_core.exhibits.life_tables.smoothing import (
+    candidates_exhibit,
+    fitted_exhibit,
     period_names,
-    smoothing_sentence,
 )
 from netsurv_core.reading.life_tables.counts import read_counts
-from netsurv_ui import controls, display
+from netsurv_ui import controls, display, exhibit_view
 from netsurv_ui.life_tables import comparing, derived, inputs
 from netsurv_ui.state import Workspace
 
@@ -33,6 +33,7 @@ def draw(work: Workspace) -> None:
     with side:
         given = inputs.upload_box(_TOOL, "Deaths and person-years", _LAYOUT, example, multiple=True)
         if not given.sources:
+            display.caption("The example is a simulated district of 30,000 under Finland's rates.")
             st.toggle(
                 "Example in age bands", **controls.choice(work, TableChoices, "abridged_example")
             )
@@ -46,22 +47,18 @@ def draw(work: Workspace) -> None:
         table = derived.latest(_TOOL, Smoothing.table, smoothing, choice)
         with actions:
             derived.offer(work, _TOOL, table)
-        display.lead(smoothing_sentence(smoothing, choice))
-        if not given.sources:
-            display.caption("The example is a simulated district of 30,000 under Finland's rates.")
-        fit_and_candidates(smoothing, choice)
-        comparing.what_it_changes(work, _TOOL, table)
+        comparing.what_it_changes(work, _TOOL, table, fit_and_candidates(smoothing, choice))
 
 
-def smoothed(tool: str, counts: Counts) -> Smoothing:
+def smoothed(tool: str, counts: Counts, as_cohort: bool = False) -> Smoothing:
     with st.container(), st.spinner("Fitting the candidates…"):
-        return derived.latest(tool, smooth, counts)
+        return derived.latest(tool, smooth, counts, as_cohort)
 
 
 def model_picker(work: Workspace, field: str, smoothing: Smoothing) -> str:
     names = {name: f"Lowest {name.upper()}" for name in CRITERIA}
     names |= {one.model.label: one.model.label for one in smoothing.candidates}
-    choice = getattr(work.choices(TableChoices), field)
+    choice = current_label(getattr(work.choices(TableChoices), field))
     choice = choice if choice in names else CRITERIA[0]
     st.selectbox(
         "Model",
@@ -75,28 +72,20 @@ def model_picker(work: Workspace, field: str, smoothing: Smoothing) -> str:
     return choice
 
 
-def fit_and_candidates(smoothing: Smoothing, choice: str) -> None:
-    if misfit := smoothing.misfit(choice):
-        display.warning(misfit)
-    figure, periods = st.container(), [_ALL_YEARS, *period_names(smoothing)]
-    with st.container(horizontal=True, vertical_alignment="center"):
-        period = st.selectbox(
-            "Rates in",
-            periods,
-            key=f"fitted-period-{hash(tuple(periods))}",
-            persist_state="session",
-            label_visibility="collapsed",
-            width=190,
-        )
-        st.caption("Circles are observed, lines fitted, and ticks mark no deaths.", width="content")
-        rates = observed_and_fitted(smoothing, choice, None if period == _ALL_YEARS else period)
-        display.download(rates, "fitted-rates")
-    with figure:
-        display.chart(fitted_figure(rates), "fitted-rates", None)
+def fit_and_candidates(smoothing: Smoothing, choice: str) -> list[Exhibit]:
+    above, periods = st.container(), [_ALL_YEARS, *period_names(smoothing)]
+    period = st.selectbox(
+        "Rates in",
+        periods,
+        key=f"fitted-period-{hash(tuple(periods))}",
+        persist_state="session",
+        label_visibility="collapsed",
+        width=190,
+    )
+    fitted = fitted_exhibit(smoothing, choice, None if period == _ALL_YEARS else period)
+    candidates = candidates_exhibit(smoothing)
+    with above:
+        exhibit_view.show(fitted)
     with st.expander("The candidates, with their AIC and BIC"):
-        display.table(candidates_table(smoothing), "candidates")
-        unfitted = f" The counts could not support {smoothing.unfitted} more." * bool(
-            smoothing.unfitted
-        )
-        display.caption(f"“× age” lets the trend over the years differ by age.{unfitted}")
-        display.download(smoothing.to_frame, "candidates", "Download the candidates")
+        exhibit_view.show(candidates)
+    return [fitted, candidates]

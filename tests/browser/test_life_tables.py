@@ -4,14 +4,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from netsurv_core.analyses.life_tables.comparability import comparability, comparability_table
+from netsurv_core.analyses.life_tables.comparability import comparability
 from netsurv_core.analyses.life_tables.examples import example_counts, example_shares
 from netsurv_core.analyses.life_tables.smoothing import smooth
 from netsurv_core.analyses.life_tables.without_cancer import without_cancer
 from netsurv_core.data.analysis import Analysis
 from netsurv_core.data.bundled import BUNDLED, bundled_table
-from netsurv_core.engine.coverage import coverage_sentence
 from netsurv_core.engine.group import Group
+from netsurv_core.exhibits.life_tables.comparability import comparability_exhibit
+from netsurv_core.exhibits.life_tables.overview import coverage_exhibit
 from netsurv_core.reading.files import Source
 from netsurv_core.reading.life_tables import read_life_table_sources
 from netsurv_core.reading.life_tables.counts import read_counts, read_shares
@@ -48,7 +49,10 @@ def test_a_bundled_table_shows_its_credit_coverage_and_rates(visit):
     visitor, denmark = visit("life_tables"), bundled_table("denmark")
     visitor.choose("Life table", "Denmark")
     assert BUNDLED["denmark"].source in visitor.text and BUNDLED["denmark"].terms in visitor.text
-    assert coverage_sentence(example_cohort("breast"), denmark) in visitor.text
+    assert (
+        coverage_exhibit(Group(example_cohort("breast"), denmark), Analysis()).sentence
+        in visitor.text
+    )
     shown = pd.read_csv(io.BytesIO(visitor.download("Download the numbers")))
     rates = denmark.hazard[:, shown["year"][0] - denmark.years[0]].ravel()
     np.testing.assert_allclose(shown["deaths_per_1000"], 1000 * rates, atol=1e-6)
@@ -101,10 +105,12 @@ def test_the_mortality_ratio_sets_the_inflation_slider(visit):
     visitor.click("Does it fit the patients?")
     group = Group(example_cohort("breast"), bundled_table("finland"))
     found = comparability(group, Analysis(horizon=20))
-    assert visitor.table("mortality-ratio") == comparability_table(found).to_dict("records")
+    assert visitor.table("mortality-ratio") == comparability_exhibit(
+        group, Analysis(horizon=20)
+    ).printed.to_dict("records")
     visitor.click(f"Inflate the table by +{found.inflation}%")
     visitor.go("Compare")
-    assert f"Population death rates × {found.overall.ratio:.2f}" in visitor.text
+    assert f"background mortality is {found.inflation:g}% above the life table" in visitor.text
 
 
 def test_built_tables_stack_and_can_be_undone(visit):
@@ -119,7 +125,7 @@ def test_built_tables_stack_and_can_be_undone(visit):
     visitor.type("Ratio", 0.5)
     visitor.page.keyboard.press("Escape")
     visitor.click("Use this table everywhere")
-    visitor.click("Compare two tables")
+    visitor.click("Does it fit the patients?")
     assert "with Finland (" in visitor.text
     visitor.click("Rates and coverage")
     np.testing.assert_allclose(in_use(visitor).hazard[:, 0], 0.5 * less.hazard)
@@ -153,10 +159,31 @@ def test_a_comparison_cohort_asks_what_it_must(visit, written):
     visitor.upload("Comparison cohort", written("ours.csv", renamed))
     visitor.click("seen")
     assert "no date of cancer diagnosis is used" in visitor.text
-    assert visitor.table("healthy-cohort") != example
+    assert visitor.table("healthy-cohort") == example  # all follow-up counts here
+    uncensored = in_use(visitor).hazard
     visitor.click("Change how it is read")
     visitor.choose("Date of cancer diagnosis", "ill")
     visitor.page.keyboard.press("Escape")
-    assert visitor.table("healthy-cohort") == example
+    assert in_use(visitor).hazard[..., 40].mean() < uncensored[..., 40].mean()
     visitor.choose("Rates", "Raw, in 5-year cells")
     assert (in_use(visitor).name, in_use(visitor).simulated) == ("ours.csv, raw rates", False)
+
+
+def test_an_upload_waits_for_its_table_on_whichever_page(visit, tmp_path):
+    visitor, path = visit("data"), tmp_path / "patients.csv"
+    rows = (f"female,{50 + n % 30},2001-03-04,{9 * n + 30},{n % 2}" for n in range(400))
+    path.write_text("\n".join(["sex,age,diagnosis_date,survival_days,dead", *rows]))
+    visitor.upload("Cohort file", path)
+    for title in ("Models", "Report", "Life tables", "Compare"):
+        visitor.go(title)
+        assert "Life table: not chosen yet" in visitor.text and "Which population" in visitor.text
+        assert not visitor.page.locator(".js-plotly-plot, iframe").count()
+    box = visitor.page.get_by_test_id("stSelectbox").locator("input")
+    box.fill("Deutschland")
+    box.press("Enter")
+    visitor.settle()
+    assert "Life table: Germany (UN)" in visitor.assumptions("compare")
+    assert "interpolated from UN estimates" in visitor.text
+    visitor.go("Life tables")
+    visitor.click("Build a table")
+    assert "Use this table everywhere" not in visitor.text and "made-up figures" in visitor.text

@@ -3,16 +3,13 @@ import pytest
 from scipy.stats import poisson
 
 from netsurv_core.analyses.life_tables.adjust import scaled_by_age
-from netsurv_core.analyses.life_tables.comparability import (
-    age_pattern,
-    comparability,
-    comparability_sentence,
-)
+from netsurv_core.analyses.life_tables.comparability import comparability
 from netsurv_core.analyses.life_tables.expected import MortalityRatio
 from netsurv_core.base.errors import NoEstimate
 from netsurv_core.base.units import DAYS_PER_YEAR
 from netsurv_core.data.analysis import Analysis
 from netsurv_core.engine.group import Group
+from netsurv_core.exhibits.life_tables.comparability import comparability_exhibit
 from netsurv_core.simulation.design import SimulationDesign
 from netsurv_core.simulation.simulate import simulate
 from tests.builders import make_cohort, make_table
@@ -46,7 +43,11 @@ def test_an_error_in_the_young_alone_is_placed_there():
     found = comparability(Group(cohort, TABLE), Analysis())
     ratios = found.by_age.set_index("age")["ratio"]
     assert ratios[["60-69", "70-79"]].tolist() == pytest.approx([2, 1], rel=0.12)
-    assert age_pattern(found).startswith("The ratio varies with age")
+    assert (
+        comparability_exhibit(Group(cohort, TABLE), Analysis())
+        .remarks[0]
+        .startswith("The ratio varies with age")
+    )
 
 
 @pytest.mark.parametrize(
@@ -78,5 +79,5 @@ def test_an_empty_window_or_a_table_of_zeros_gives_no_ratio():
 
 def test_the_sentence_names_the_years_that_were_counted():
     group = Group(make_cohort([300, 900, 1000], True, cause=["other"] * 3), TABLE)
-    said = comparability_sentence(comparability(group, Analysis(conditional=2, horizon=5)))
+    said = comparability_exhibit(group, Analysis(conditional=2, horizon=5)).sentence
     assert said.startswith("From 2 to 5 years after diagnosis the cohort had 2 other-cause deaths")

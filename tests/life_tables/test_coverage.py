@@ -4,7 +4,10 @@ import numpy as np
 import pytest
 
 from netsurv_core.base.units import DAYS_PER_YEAR, calendar_year, new_year
-from netsurv_core.engine.coverage import coverage, coverage_notes, coverage_sentence, lexis_grid
+from netsurv_core.data.analysis import Analysis
+from netsurv_core.engine.coverage import coverage, coverage_notes, lexis_grid, remarks_on_table
+from netsurv_core.engine.group import Group
+from netsurv_core.exhibits.life_tables.overview import coverage_exhibit
 from tests.builders import make_cohort, make_table
 
 
@@ -72,3 +75,15 @@ def test_a_sliver_outside_is_not_rounded_away():
 
 def test_a_cohort_without_ages_has_no_notes():
     assert coverage_notes(make_cohort([10], True, age=np.nan), make_table()) == ()
+
+
+def coverage_sentence(cohort, table):
+    return coverage_exhibit(Group(cohort, table), Analysis()).sentence
+
+
+@pytest.mark.parametrize(("last_year", "warned"), [(2003, True), (2006, False)])
+def test_follow_up_mostly_outside_the_tables_years_is_a_warning(last_year, warned):
+    cohort, table = make_cohort([3650], False), make_table(years=range(1990, last_year + 1))
+    words = f"Most of the follow-up lies outside the life table's years (1990-{last_year})"
+    assert coverage_notes(cohort, table)[0].startswith(f"Warning: {words}") == warned
+    assert (words in remarks_on_table(cohort, table)[0][0]) == warned

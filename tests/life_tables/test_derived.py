@@ -7,22 +7,27 @@ import pytest
 from netsurv_core import Analysis, estimate, example_cohort
 from netsurv_core.analyses.life_tables import examples
 from netsurv_core.analyses.life_tables.comparability import comparability
-from netsurv_core.analyses.life_tables.deprivation import level_ratios, ratios_frame, with_ratios
+from netsurv_core.analyses.life_tables.deprivation import (
+    level_ratios,
+    ratios_frame,
+    ratios_in_file,
+    with_ratios,
+)
 from netsurv_core.analyses.life_tables.from_cohort import healthy_effect, lexis_counts, raw_table
 from netsurv_core.analyses.life_tables.smoothing import smooth
-from netsurv_core.analyses.life_tables.two_tables import compare_tables, two_tables_sentence
+from netsurv_core.analyses.life_tables.two_tables import compare_tables
 from netsurv_core.analyses.life_tables.without_cancer import without_cancer
 from netsurv_core.analyses.sensitivity.choices import GenevaChoices
 from netsurv_core.base.errors import NetsurvError
 from netsurv_core.data.bundled import bundled_table
 from netsurv_core.engine.group import Group
 from netsurv_core.exhibits.life_tables import building_figures as figures
-from netsurv_core.exhibits.life_tables.smoothing_text import observed_and_fitted
+from netsurv_core.exhibits.life_tables.smoothing import observed_and_fitted
+from netsurv_core.exhibits.life_tables.two_tables import two_tables_exhibits
 from netsurv_core.reading.files import Source, read_sheet
 from netsurv_core.reading.life_tables import export_life_table, read_life_table_sources
 from netsurv_core.reading.life_tables.comparison_cohort import read_comparison_cohort
 from netsurv_core.reading.life_tables.counts import read_counts, read_shares
-from netsurv_core.reading.life_tables.ratios import read_ratios
 from tests.builders import make_cohort, make_table, random_cohort, validated
 from tests.reading.life_tables.files import csv
 
@@ -35,7 +40,7 @@ def file(text):
 
 @pytest.fixture(scope="module")
 def volunteers():
-    cohort = read_comparison_cohort(read_sheet(examples.example_comparison_cohort()))
+    cohort = read_comparison_cohort(read_sheet(examples.example_comparison_cohort())).cancer_free
     return cohort, smooth(lexis_counts(cohort))
 
 
@@ -91,20 +96,20 @@ def test_faulty_shares_are_refused(text, message):
 def test_ratios_from_a_file_give_each_level_its_rates():
     cohort, table = random_cohort(1, 50), make_table()
     text = "Stage,from_age,ratio ii,70,1.1 I,0,0.8 I,70,0.9 II,0,1.5"
-    ratios = level_ratios(cohort, table, read_ratios(file(text), cohort))
+    ratios = level_ratios(cohort, table, ratios_in_file(file(text), cohort))
     adjusted = with_ratios(table, ratios)
     found = adjusted.hazard[0, :, 0, [69, 70]] / table.hazard[0, 0, [69, 70], None]
     np.testing.assert_allclose(found, [[0.8, 1.5], [0.9, 1.1]])
     assert (adjusted.name, adjusted.simulated) == ("test, with ratios by stage", False)
     for faulty in (text.replace(" II,0,1.5", ""), text + " I,0,1", text.replace("0.8", "-1")):
         with pytest.raises(NetsurvError, match="ratio"):
-            read_ratios(file(faulty), cohort)
+            ratios_in_file(file(faulty), cohort)
 
 
 def test_ratios_are_illustrative_until_every_default_is_replaced():
     defaults = level_ratios(BREAST, FINLAND, GenevaChoices())
     own = [(level, (ratio + 0.01,)) for level, (ratio,) in defaults.rows if ratio != 1]
-    unchanged = read_ratios(csv(ratios_frame(defaults)), BREAST)
+    unchanged = ratios_in_file(csv(ratios_frame(defaults)), BREAST)
     choices = (unchanged, GenevaChoices(ratios=own[1:]), GenevaChoices(ratios=own))
     found = [level_ratios(BREAST, FINLAND, one).illustrative for one in choices]
     assert found == [True, True, False]
@@ -127,7 +132,9 @@ def test_two_tables_differ_as_the_inflation_slider_would_make_them():
         estimate(BREAST, FINLAND, times=[10], analysis=Analysis(inflate=by))["estimate"][0]
         for by in (0, 20)
     )
-    sentence = two_tables_sentence(found)
+    sentence = two_tables_exhibits(Group(BREAST, FINLAND), FINLAND, higher, Analysis(inflate=50))[
+        0
+    ].sentence
     assert f"{old:.1%} with Finland and {new:.1%} with Higher" in sentence
     assert "20.0% more deaths" in sentence
 
@@ -146,7 +153,7 @@ def test_the_figures_are_valid_and_hold_the_results(volunteers):
         (figures.ratio_figure(ratios), 0, ratios.by_age["ratio"]),
         (figures.two_rates_figure(two), 1, 1000 * two.rates["second"]),
         (figures.two_ratio_figure(two), 0, 1.2),
-        (figures.two_survivals_figure(two), 3, two.curves[1].value(np.linspace(0, 10, 241))),
+        (figures.two_survivals_figure(two), 2, two.curves[1].value(np.linspace(0, 10, 241))),
     ):
         validated(figure)
         np.testing.assert_allclose(figure.data[trace].y, values)

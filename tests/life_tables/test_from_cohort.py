@@ -6,7 +6,12 @@ import pandas as pd
 import pytest
 
 from netsurv_core.analyses.life_tables.examples import example_comparison_cohort
-from netsurv_core.analyses.life_tables.from_cohort import healthy_effect, lexis_counts, raw_table
+from netsurv_core.analyses.life_tables.from_cohort import (
+    covariate_columns,
+    healthy_effect,
+    lexis_counts,
+    raw_table,
+)
 from netsurv_core.analyses.life_tables.smoothing import smooth
 from netsurv_core.base.errors import AmbiguousInput, NetsurvError
 from netsurv_core.base.units import DAYS_PER_YEAR
@@ -33,7 +38,7 @@ PEOPLE = pd.DataFrame(
 
 def read(frame, **options):
     sheet = read_sheet(Source("people.csv", frame.to_csv(index=False).encode()))
-    return read_comparison_cohort(sheet, ComparisonOptions(**options))
+    return read_comparison_cohort(sheet, ComparisonOptions(**options)).cancer_free
 
 
 def test_the_counts_match_a_walk_through_every_day():
@@ -108,10 +113,10 @@ def test_the_table_does_not_quote_anyones_id():
 
 
 def test_the_volunteers_planted_health_is_recovered_and_raw_cells_are_accounted_for():
-    cohort, finland = read_comparison_cohort(SHEET), bundled_table("finland")
+    cohort, swiss = read_comparison_cohort(SHEET).cancer_free, bundled_table("switzerland")
     counts = lexis_counts(cohort)
     smoothing = smooth(counts)
-    found = healthy_effect(cohort, smoothing.table(), finland, (40, 89))
+    found = healthy_effect(cohort, smoothing.table(), swiss, (40, 89))
     expected = found.curves["person_years"] * found.curves["population"]
     planted = np.average(np.interp(found.curves["age"], (50, 95), (0.6, 0.95)), weights=expected)
     assert found.overall.lower < planted < found.overall.upper < 1
@@ -131,3 +136,30 @@ def test_the_largest_difference_and_the_area():
     row = healthy_effect(cohort, own, make_table(0.1), (60, 69)).by_sex.iloc[0]
     assert (row["largest_difference"], row["at_age"]) == (pytest.approx(-0.007), 60)
     assert row["area"] == pytest.approx(0.001 * (28 + 3))
+
+
+def test_all_follow_up_is_kept_for_the_comparison_with_the_population():
+    sheet = read_sheet(Source("people.csv", PEOPLE.to_csv(index=False).encode()))
+    whole = read_comparison_cohort(sheet).whole
+    assert (whole.days.tolist(), whole.dead.tolist()) == ([365] * 4, [True] * 4)
+
+
+@pytest.mark.slow
+def test_a_centres_planted_ratio_is_recovered():
+    frame = SHEET.frame.astype(object).assign(centre="north")
+    # A second centre with the same people, each of whom has an immortal twin.
+    twins = frame.assign(status="alive", centre="south")
+    cohort = read(pd.concat([frame, frame.assign(centre="south"), twins]))
+    assert covariate_columns(cohort)[-1] == "centre"
+    counts = lexis_counts(cohort, ("centre",))
+    assert counts.deaths[:, 0].sum() == counts.deaths[:, 1].sum()
+    smoothing = smooth(counts, as_cohort=True)
+    assert smoothing.chosen().model.shares_a_curve
+    table = smoothing.table()
+    assert table.strata["centre"] == ("north", "south")
+    np.testing.assert_allclose(table.hazard[:, 1] / table.hazard[:, 0], 0.5, rtol=1e-3)
+
+
+def test_a_blank_covariate_is_refused():
+    with pytest.raises(NetsurvError, match="'centre' is blank for 1 person"):
+        lexis_counts(read(PEOPLE.assign(centre=["a", "b", "b", ""])), ("centre",))

@@ -5,7 +5,9 @@ import pytest
 from statsmodels.genmod.families import Poisson
 from statsmodels.genmod.generalized_linear_model import GLM
 
+from netsurv_core.analyses.life_tables.adjust import scaled_by_level
 from netsurv_core.analyses.life_tables.examples import ABRIDGED_AGES, simulated_counts
+from netsurv_core.analyses.life_tables.rate_models import design_of
 from netsurv_core.analyses.life_tables.smoothing import smooth
 from netsurv_core.base.errors import NetsurvError
 from netsurv_core.base.splines import restricted_cubic
@@ -83,6 +85,7 @@ def test_single_ages_give_the_fit_and_criteria_of_statsmodels():
         (lambda t, age: -0.02 * t, "linear"),
         (lambda t, age: -0.001 * t * (100 - age), "linear × age"),
         (lambda t, age: 0.003 * t**2, "spline"),
+        (lambda t, age: 0.0003 * t**2 * (85 - age), "age × spline"),
     ],
 )
 def test_bic_finds_how_year_acts(trend, year):
@@ -112,3 +115,38 @@ def test_few_deaths_narrow_the_candidates_and_too_few_are_refused():
     assert "cannot set infant mortality apart" in " ".join(smoothing.table().notes)
     with pytest.raises(NetsurvError, match="at least 10 deaths in each sex"):
         smooth(simulated_counts(TRUTH, 40, 1))
+
+
+def test_a_saved_label_still_means_the_model_that_it_meant():
+    smoothing = smooth(simulated_counts(TRUTH, 50_000, 1))
+    candidate = smoothing.chosen("Age: 5 knots; year: spline × age")
+    assert candidate.model.year == "spline + linear × age"
+    assert candidate.parameters == 2 * (1 + 5 + 2 + 3)  # a level, age, year, and age by year
+
+
+def test_a_generation_that_fared_worse_is_found_by_birth_year():
+    def hazard(male, year, age):
+        return np.exp(-10 + 0.09 * age - 0.0006 * (year - age - 1925) ** 2)
+
+    truth = make_table(hazard, years=range(1990, 2021), ages=range(50, 101))
+    counts = simulated_counts(truth, 50_000, 1)
+    assert smooth(counts, as_cohort=True).chosen("bic").model.year == "spline of birth year"
+    assert not any("birth" in one.model.year for one in smooth(counts).candidates)
+
+
+def test_shared_curves_with_ratios_give_the_fit_of_statsmodels():
+    truth = make_table(years=range(2000, 2004), ages=range(60, 101))
+    truth = scaled_by_level(truth, "centre", {"a": 1, "b": 1.5, "c": 0.7})
+    counts = simulated_counts(scaled_by_level(truth, "smoker", {"no": 1, "yes": 2}), 3000, 1)
+    # Centre c has no men, and centre b nobody old.
+    for values in (counts.deaths, counts.person_years):
+        values[0, 2] = values[:, 1, ..., 20:] = 0
+    candidate = smooth(counts, True).chosen("Age: 3 knots; year: linear; strata: ratios")
+    sex, centre, smoker, year, age = np.nonzero(counts.person_years)
+    curve = design_of(counts, candidate.model, counts.middles)[year, age]
+    design = np.column_stack([curve * (sex == 0)[:, None], curve * (sex == 1)[:, None]])
+    design = np.column_stack([design, centre == 1, centre == 2, smoker])
+    lived = counts.person_years > 0
+    fit = GLM(counts.deaths[lived], design, Poisson(), exposure=counts.person_years[lived]).fit()
+    np.testing.assert_allclose(candidate.expected[lived], fit.fittedvalues, rtol=1e-3)
+    assert candidate.aic == pytest.approx(fit.aic, abs=0.01)

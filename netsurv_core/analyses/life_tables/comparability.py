@@ -8,9 +8,7 @@ import pandas as pd
 from netsurv_core.analyses.life_tables.expected import MortalityRatio, deaths_by_age
 from netsurv_core.base.errors import NoEstimate
 from netsurv_core.base.labels import band_labels
-from netsurv_core.base.wording import NO_VALUE, counted
 from netsurv_core.data.analysis import Analysis
-from netsurv_core.engine.coverage import coverage_notes
 from netsurv_core.engine.group import Group
 
 _CUTS = (15, 40, 50, 60, 70, 80, 90)
@@ -51,7 +49,6 @@ def comparability(group: Group, analysis: Analysis) -> Comparability:
     ratios = map(asdict, map(MortalityRatio.of, bands["observed"], bands["expected"]))
     by_age = bands[["age", "person_years"]].join(pd.DataFrame(list(ratios)))
     notes = [*deaths.notes, *group.population.notes]
-    notes += coverage_notes(group.cohort, group.life_table)
     if not deaths.included.all():
         notes.append("Leaving out the deaths of unknown cause makes the ratio too low.")
     p_value = _p_same_ratio(bands, overall.ratio)
@@ -75,50 +72,3 @@ def _p_same_ratio(bands: pd.DataFrame, ratio: float) -> float:
         return np.nan
     observed, expected = np.array(pooled).T
     return float(chdtrc(len(pooled) - 1, ((observed - expected) ** 2 / expected).sum()))
-
-
-def comparability_sentence(found: Comparability) -> str:
-    overall = found.overall
-    if overall.lower > 1:
-        verdict = "If the causes are right, the table's rates are too low for these patients."
-    elif overall.upper < 1:
-        verdict = "If the causes are right, the table's rates are too high for these patients."
-    else:
-        verdict = "Chance could explain the difference."
-    when = f"Within {counted(found.years, 'year')} of"
-    if found.from_years:
-        when = f"From {found.from_years:g} to {counted(found.years, 'year')} after"
-    return (
-        f"{when} diagnosis the cohort had "
-        f"{counted(round(overall.observed), 'other-cause death')} where the life table expects "
-        f"{overall.expected:,.1f}: a standardised mortality ratio of {overall}. {verdict}"
-    )
-
-
-def age_pattern(found: Comparability) -> str:
-    p_value = found.p_same_at_all_ages
-    if np.isnan(p_value):
-        return "There are too few deaths to tell whether the ratio varies with age."
-    written = "p < 0.001" if p_value < 0.001 else f"p = {p_value:.2g}"
-    if p_value < 0.05:
-        return f"The ratio varies with age ({written}), so one inflation is right only on average."
-    return f"There is no clear sign that the ratio varies with age ({written})."
-
-
-def comparability_table(found: Comparability) -> pd.DataFrame:
-    total = {"age": "All", "person_years": found.by_age["person_years"].sum()}
-    rows = [*found.by_age.to_dict("records"), total | asdict(found.overall)]
-    return pd.DataFrame(
-        {
-            "Age reached": row["age"],
-            "Person-years": f"{row['person_years']:,.0f}",
-            "Other-cause deaths": f"{row['observed']:,.1f}",
-            "Expected": f"{row['expected']:,.1f}",
-            "Ratio (95% interval)": (
-                "{ratio:.2f} ({lower:.2f} to {upper:.2f})".format_map(row)
-                if row["expected"]
-                else NO_VALUE
-            ),
-        }
-        for row in rows
-    )

@@ -6,12 +6,20 @@ import pandas as pd
 
 from netsurv_core.analyses.life_tables.adjust import scaled_by_level, stratum_for
 from netsurv_core.analyses.life_tables.without_cancer import illustration
-from netsurv_core.analyses.sensitivity.choices import GenevaChoices
+from netsurv_core.analyses.sensitivity.choices import MAX_RATIO, MIN_RATIO, GenevaChoices
 from netsurv_core.analyses.sensitivity.ratios import Ratios, chosen_ratios
 from netsurv_core.base.errors import NetsurvError
 from netsurv_core.data.cohort import Cohort
 from netsurv_core.data.life_table import LifeTable
 from netsurv_core.engine.grouping import MISSING
+from netsurv_core.reading.files import Source
+from netsurv_core.reading.life_tables.ratios import read_ratios
+
+_MADE_UP = "The table's mortality ratios are illustrative defaults, not published figures."
+
+
+def ratios_in_file(source: Source, cohort: Cohort) -> GenevaChoices:
+    return GenevaChoices(**read_ratios(source, cohort, MIN_RATIO, MAX_RATIO))
 
 
 def level_ratios(cohort: Cohort, table: LifeTable, choices: GenevaChoices) -> Ratios:
@@ -46,6 +54,7 @@ def with_ratios(table: LifeTable, ratios: Ratios) -> LifeTable:
         source=f"{table.source or table.name}; times {kind} by {column}",
         simulated=table.simulated or ratios.illustrative,
         notes=(*table.notes, *notes),
+        caveats=(*table.caveats, _MADE_UP) if ratios.illustrative else table.caveats,
     )
 
 

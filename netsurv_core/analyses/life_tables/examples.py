@@ -13,16 +13,15 @@ from netsurv_core.data.counts import Counts
 from netsurv_core.data.life_table import LifeTable
 from netsurv_core.data.matching import Background
 from netsurv_core.reading.files import Source
-from netsurv_core.simulation.examples import EXAMPLE_TABLE
 from netsurv_core.simulation.lifetimes import day_reaching
 
 ABRIDGED_AGES = np.array([0.0, 1, *range(5, 90, 5)])
 _FIRST_YEAR, _LAST_YEAR = 1981, 2011  # the example cohorts' follow-up
 _DISTRICT = 30_000
 _VOLUNTEERS = 15_000
-# The volunteers' mortality over the population's, at two ages and straight between them.
+# The cancer-free volunteers' mortality over the population's, at two ages and straight between them.
 _HEALTHY_AGES, _HEALTHY_RATIOS = (50, 95), (0.6, 0.95)
-_CANCERS_A_YEAR, _DEATHS_A_YEAR_WITH_CANCER = 0.008, 0.15
+_CANCERS_A_YEAR, _DEATHS_A_YEAR_WITH_CANCER = 0.002, 0.15
 _WOMENS_SHARES = {"0-24": 0, "25-34": 6, "35-54": 15, "55-64": 9, "65-74": 4, "75-84": 2, "85+": 1}
 
 
@@ -40,7 +39,7 @@ def simulated_counts(truth: LifeTable, people: int, seed: int) -> Counts:
 
 @cache
 def example_counts(abridged: bool = False) -> Source:
-    table = bundled_table(EXAMPLE_TABLE)
+    table = bundled_table("finland")
     kept = (table.years >= _FIRST_YEAR) & (table.years <= _LAST_YEAR)
     truth = replace(table, years=table.years[kept], hazard=table.hazard[:, kept])
     counts = simulated_counts(truth, _DISTRICT, seed=1)
@@ -52,7 +51,7 @@ def example_counts(abridged: bool = False) -> Source:
 @cache
 def example_comparison_cohort() -> Source:
     """Volunteers who enter over 15 years. Those who get cancer die sooner."""
-    table, random = bundled_table(EXAMPLE_TABLE), np.random.default_rng(1)
+    table, random = bundled_table("switzerland"), np.random.default_rng(1)
     sex = random.integers(0, 2, _VOLUNTEERS)
     first, last, closing = new_year([_FIRST_YEAR, _FIRST_YEAR + 15, _LAST_YEAR + 1])
     entry = np.floor(random.uniform(first, last, _VOLUNTEERS))

@@ -1,16 +1,19 @@
 """A life table from a comparison cohort, and its healthy-cohort effect (González Delgado 2020)."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from netsurv_core.analyses.life_tables.expected import MortalityRatio, deaths_by_age
-from netsurv_core.analyses.life_tables.smoothing import OLDEST_AGE, Smoothing
-from netsurv_core.base.errors import NoEstimate
-from netsurv_core.base.limits import MAX_HAZARD_PER_YEAR
+from netsurv_core.analyses.life_tables.rate_models import OLDEST_AGE
+from netsurv_core.analyses.life_tables.smoothing import Smoothing
+from netsurv_core.base.errors import NetsurvError, NoEstimate
+from netsurv_core.base.labels import as_levels
+from netsurv_core.base.limits import MAX_HAZARD_PER_YEAR, MAX_SMOOTHED_CELLS
 from netsurv_core.base.units import DAYS_PER_YEAR, Floats, calendar_year
-from netsurv_core.base.wording import counted, signed
+from netsurv_core.base.wording import counted
 from netsurv_core.data.cohort import Cohort
 from netsurv_core.data.counts import Counts, in_force
 from netsurv_core.data.life_table import LifeTable
@@ -19,22 +22,45 @@ from netsurv_core.estimators.lexis import tabulate
 from netsurv_core.estimators.risk_set import follow
 
 _LEAST_PERSON_YEARS = 1.0  # for a raw rate
+_MOST_LEVELS = 50
+_TABLE_COLUMNS = {"sex", "year", "age", "hazard"}
 
 
-def lexis_counts(cohort: Cohort) -> Counts:
-    """By sex, calendar year and year of age. Nobody counts before the day they entered."""
+def covariate_columns(cohort: Cohort) -> list[str]:
+    """The columns that could split the table, such as centre or smoking."""
+    return [
+        str(name)
+        for name, column in cohort.columns.items()
+        if 2 <= column.nunique() <= _MOST_LEVELS
+        and str(name).casefold() not in _TABLE_COLUMNS
+        and not any(_says_the_same(column, other) for other in (cohort.sex.codes, cohort.dead))
+    ]
+
+
+def _says_the_same(column: pd.Series, other: np.ndarray) -> bool:
+    return bool(
+        pd.Series(other).groupby(as_levels(column).codes).nunique().max() == 1 < len(set(other))
+    )
+
+
+def lexis_counts(cohort: Cohort, covariates: tuple[str, ...] = ()) -> Counts:
+    """By sex, covariates, year and year of age. Nobody counts before the day they entered."""
     cohort.require_demographics("A comparison cohort")
     last_year = calendar_year(cohort.diagnosis + cohort.days - 1).max()
     years = np.arange(cohort.diagnosis_year.min(), last_year + 1)
     end = np.ceil((cohort.age + cohort.days / DAYS_PER_YEAR).max())
     ages = np.arange(np.floor(min(cohort.age.min(), OLDEST_AGE)), min(end, OLDEST_AGE + 1))
     sexes = tuple(cohort.sex.remove_unused_categories().categories)
+    strata = {"sex": sexes, **{name: _levels(cohort, name) for name in covariates}}
+    shape = (*map(len, strata.values()), len(years), len(ages))
+    if math.prod(shape) > MAX_SMOOTHED_CELLS:
+        raise NetsurvError("These covariates make too many cells. Choose fewer of them.")
     cells = LifeTable(
         name=cohort.name,
-        strata={"sex": sexes},
+        strata=strata,
         years=years,
         ages=ages,
-        hazard=np.zeros((len(sexes), len(years), len(ages))),
+        hazard=np.zeros(shape),
         sex_codes={sex: code for sex, code in cohort.sex_codes.items() if sex in sexes},
         source=f"A comparison cohort of {counted(len(cohort), 'person', 'people')} ({cohort.name})",
         simulated=cohort.simulated,
@@ -43,7 +69,18 @@ def lexis_counts(cohort: Cohort) -> Counts:
     )
     exposure = tabulate(match(cohort, cells), cohort.days, cohort.dead.astype(np.float64))
     last_end = np.inf if end > OLDEST_AGE else float(end)
-    return Counts(cells, exposure.events, exposure.person_years, years + 1, last_end)
+    deaths, person_years = exposure.events.reshape(shape), exposure.person_years.reshape(shape)
+    return Counts(cells, deaths, person_years, years + 1, last_end)
+
+
+def _levels(cohort: Cohort, covariate: str) -> tuple[str, ...]:
+    values = as_levels(cohort.columns[covariate])
+    if blank := int((values.codes < 0).sum()):
+        raise NetsurvError(
+            f"'{covariate}' is blank for {counted(blank, 'person', 'people')}. Give them a value "
+            "of their own, such as unknown."
+        )
+    return tuple(values.remove_unused_categories().categories)
 
 
 def raw_table(smoothing: Smoothing, choice: str, width: int) -> LifeTable:
@@ -89,7 +126,10 @@ class HealthyEffect:
 def healthy_effect(
     cohort: Cohort, own: LifeTable, population: LifeTable, ages: tuple[int, int]
 ) -> HealthyEffect:
-    """Both tables' hazards at each age are averaged over the cohort's own person-time at it."""
+    """Both tables' hazards at each age are averaged over the cohort's own person-time at it.
+
+    The population's rates include deaths from cancer, so `cohort` and `own` must include them too.
+    """
     risk_set, backgrounds = follow(cohort), (match(cohort, own), match(cohort, population))
     every_age: Floats = np.arange(max(ages[1], OLDEST_AGE) + 2.0)
     parts = []
@@ -131,30 +171,3 @@ def _distance(curves: pd.DataFrame) -> dict[str, object]:
         "at_age": ages[largest],
         "area": np.abs(difference).sum(),
     }
-
-
-def healthy_sentence(found: HealthyEffect) -> str:
-    overall, ages = found.overall, found.curves["age"]
-    verdict = "Chance could explain the difference."
-    if overall.upper < 1:
-        verdict = "It is healthier than the population, so its table lowers net survival."
-    elif overall.lower > 1:
-        verdict = "It is less healthy than the population, so its table raises net survival."
-    return (
-        f"At ages {ages.min():g} to {ages.max():g} the comparison cohort had "
-        f"{counted(overall.observed, 'death')} where {found.population} expects "
-        f"{overall.expected:,.0f}: a ratio of {overall}. {verdict}"
-    )
-
-
-def healthy_table(found: HealthyEffect) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "Sex": str(row["sex"]).capitalize(),
-            "Ages": f"{row['from_age']:g} to {row['to_age']:g}",
-            "Largest difference, per 1,000 a year": signed(1000 * row["largest_difference"]),
-            "At age": f"{row['at_age']:g}",
-            "Area between the curves": f"{row['area']:.3f}",
-        }
-        for row in found.by_sex.to_dict("records")
-    )

@@ -8,16 +8,13 @@ import pandas as pd
 from netsurv_core.analyses.life_tables.expected import deaths_by_age
 from netsurv_core.base.errors import NoEstimate
 from netsurv_core.base.limits import MAX_AGE_YEARS
-from netsurv_core.base.wording import counted, percent, signed
 from netsurv_core.data.analysis import Analysis, Split
 from netsurv_core.data.life_table import LifeTable
-from netsurv_core.engine.coverage import coverage_notes
 from netsurv_core.engine.estimates import above_one
 from netsurv_core.engine.group import Group
 from netsurv_core.engine.grouping import levels
 from netsurv_core.engine.methods import curve
 from netsurv_core.estimators.curve import Curve
-from netsurv_core.exhibits.sentences import reliability_warning
 
 _POINTS = 241
 
@@ -48,7 +45,7 @@ def compare_tables(
     group: Group, first: LifeTable, second: LifeTable, analysis: Analysis, by: str | None = None
 ) -> TwoTables:
     """Pohar-Perme with the inflation slider at zero. Rates are by sex, or by a column's levels."""
-    cohort, analysis = group.cohort, analysis.baseline()
+    analysis = analysis.baseline()
     names = (first.name, second.name + (" (2)" if first.name == second.name else ""))
     one, other = (
         group if table is group.table else group.under(table) for table in (first, second)
@@ -59,9 +56,8 @@ def compare_tables(
         raise NoEstimate(curves[0].why_empty or "There is no net survival up to this horizon.")
     notes = [
         f"{name}: {note}"
-        for name, table, found in zip(names, (first, second), curves, strict=True)
+        for name, found in zip(names, curves, strict=True)
         for note in (
-            *coverage_notes(cohort, table),
             *found.notes,
             *above_one(found, "Net survival", np.array([years])),
         )
@@ -85,19 +81,3 @@ def _rates(one: Group, other: Group, analysis: Analysis, by: str | None) -> pd.D
         part = pd.DataFrame({"group": name, "age": ages, "person_years": years, **rates})
         parts.append(part[years > 1e-6])
     return pd.concat(parts, ignore_index=True)
-
-
-def two_tables_sentence(found: TwoTables, second: str | None = None) -> str:
-    """`second` is a shorter way to name the second table."""
-    before, after = (one.point(found.years) for one in found.curves)
-    old, new = before["estimate"], after["estimate"]
-    change = found.expected_ratio - 1
-    more = "more" if change > 0 else "fewer"
-    expects = f" Over all ages the second expects {percent(abs(change))} {more} deaths."
-    return (
-        f"Net survival at {counted(round(found.years, 1), 'year')} is {percent(old)} with "
-        f"{found.names[0]} and {percent(new)} with {second or found.names[1]} "
-        f"({signed(100 * (new - old))} points)."
-        + (expects if abs(change) >= 0.0005 else "")
-        + reliability_warning(before["reliable"] and after["reliable"])
-    )

@@ -11,6 +11,7 @@ from netsurv_core.data.life_table import BOTH_SEXES, LifeTable
 
 _SEXES = ("male", "female")
 _ILLUSTRATION = "Illustration based on "
+_MADE_UP = "The cancer's shares of deaths that were taken out of the table are made up."
 
 
 def without_cancer(table: LifeTable, shares: LifeTable) -> LifeTable:
@@ -52,6 +53,7 @@ def without_cancer(table: LifeTable, shares: LifeTable) -> LifeTable:
         source=f"{table.source or table.name}; less the shares of deaths in {shares.source}",
         simulated=table.simulated or shares.simulated,
         notes=(*table.notes, *notes),
+        caveats=(*table.caveats, _MADE_UP) if shares.simulated else table.caveats,
     )
 
 

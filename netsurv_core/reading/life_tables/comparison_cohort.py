@@ -5,7 +5,7 @@ The cohort reader does the work, with the date of entry in the place of the date
 
 import re
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -40,8 +40,16 @@ class ComparisonOptions(Settings):
         return self.but(cohort=self.cohort.answered(answer))
 
 
-def read_comparison_cohort(sheet: Sheet, options: ComparisonOptions | None = None) -> Cohort:
-    """Follow-up ends at a cancer diagnosis. What was assumed or left out is in the `notes`."""
+@dataclass(frozen=True, eq=False)
+class ComparisonCohort:
+    cancer_free: Cohort  # until a cancer diagnosis, for the life table
+    whole: Cohort  # all follow-up of everyone, for the comparison with the population
+
+
+def read_comparison_cohort(
+    sheet: Sheet, options: ComparisonOptions | None = None
+) -> ComparisonCohort:
+    """What was assumed or left out is in the `notes` of `cancer_free`."""
     options = options or ComparisonOptions()
     asked = _with_entry(sheet, options.cohort)
     named = set(asked.mapped.values())
@@ -58,11 +66,13 @@ def read_comparison_cohort(sheet: Sheet, options: ComparisonOptions | None = Non
     cohort = replace(reading.cohort, notes=notes, simulated=says_made_up(sheet.name))
     if not cancer:
         uncensored = "Warning: no date of cancer diagnosis is used, so deaths after one count."
-        return replace(cohort, notes=(*notes, uncensored))
+        cohort = replace(cohort, notes=(*notes, uncensored))
+        return ComparisonCohort(cohort, cohort)
     account = Account(sheet.rows)
     account.kept = ~np.isin(sheet.rows, reading.excluded["row"])
     diagnosed = _cancer_dates(sheet, cancer, reading.options, account)
-    return _censored(replace(cohort, notes=(*notes, *account.assumptions)), diagnosed, cancer)
+    noted = replace(cohort, notes=(*notes, *account.assumptions))
+    return ComparisonCohort(_censored(noted, diagnosed, cancer), cohort)
 
 
 def in_terms_of_entry(message: str) -> str:

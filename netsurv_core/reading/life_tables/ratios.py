@@ -1,16 +1,18 @@
 """A file of mortality ratios: a column of the cohort's levels, `ratio`, and perhaps `from_age`."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
-from netsurv_core.analyses.sensitivity.choices import MAX_RATIO, MIN_RATIO, GenevaChoices
 from netsurv_core.base.errors import NetsurvError
 from netsurv_core.base.labels import as_levels
 from netsurv_core.data.cohort import Cohort
 from netsurv_core.reading.files import Source, parse_numbers, read_sheet
 
 
-def read_ratios(source: Source, cohort: Cohort) -> GenevaChoices:
+def read_ratios(source: Source, cohort: Cohort, lowest: float, highest: float) -> dict[str, Any]:
+    """The settings `column`, `age_cuts` and `ratios`."""
     sheet = read_sheet(source)
     titles = {str(title).casefold(): title for title in sheet.frame}
     numbers = {
@@ -26,10 +28,10 @@ def read_ratios(source: Source, cohort: Cohort) -> GenevaChoices:
         )
     column, ratio = columns[0], numbers["ratio"]
     age = numbers.get("from_age", np.zeros(len(ratio)))
-    if (wrong := ~((ratio >= MIN_RATIO) & (ratio <= MAX_RATIO) & (age >= 0))).any():
+    if (wrong := ~((ratio >= lowest) & (ratio <= highest) & (age >= 0))).any():
         raise NetsurvError(
             f"{source.name}, row {sheet.rows[wrong][0]}: a ratio must be a number from "
-            f"{MIN_RATIO:g} to {MAX_RATIO:g}, and an age a number from 0."
+            f"{lowest:g} to {highest:g}, and an age a number from 0."
         )
     level = pd.Series(as_levels(sheet.frame[titles[column.casefold()]])).astype(str).str.casefold()
     ages, rows = np.unique(age), []
@@ -41,4 +43,4 @@ def read_ratios(source: Source, cohort: Cohort) -> GenevaChoices:
                 f"{source.name} needs exactly one ratio for {column} '{name}'{each}."
             )
         rows.append((name, tuple(ratio[mine[np.argsort(age[mine])]].tolist())))
-    return GenevaChoices(column=column, age_cuts=tuple(ages[1:].tolist()), ratios=tuple(rows))
+    return {"column": column, "age_cuts": tuple(ages[1:].tolist()), "ratios": tuple(rows)}

@@ -1,16 +1,68 @@
 """A smoothing in words and tables, and its fitted rates beside the observed ones."""
 
+from functools import partial
 from itertools import product
 
 import numpy as np
 import pandas as pd
 
-from netsurv_core.analyses.life_tables.smoothing import CRITERIA, OLDEST_AGE, Smoothing
+from netsurv_core.analyses.life_tables.rate_models import OLDEST_AGE
+from netsurv_core.analyses.life_tables.smoothing import CRITERIA, Smoothing
 from netsurv_core.base.wording import counted
 from netsurv_core.data.counts import span
+from netsurv_core.exhibits.assumptions import Assumptions
+from netsurv_core.exhibits.exhibit import Exhibit
+from netsurv_core.exhibits.life_tables.building_figures import fitted_figure
+from netsurv_core.exhibits.references import cite
 
 
-def smoothing_sentence(smoothing: Smoothing, choice: str) -> str:
+def fitted_exhibit(smoothing: Smoothing, choice: str, period: str | None = None) -> Exhibit:
+    """In one of `period_names` or, for None, in all years together."""
+    rates, model = observed_and_fitted(smoothing, choice, period), smoothing.chosen(choice).model
+    return Exhibit(
+        "fitted-rates",
+        "Observed and smoothed death rates",
+        _assumptions(smoothing, model=model.label, years=period or "all"),
+        _sentence(smoothing, choice),
+        draw=partial(fitted_figure, rates),
+        numbers={"Fitted rates": rates},
+        caption="Circles are observed rates, lines are fitted, and ticks mark ages with no deaths.",
+        warnings=filter(None, [smoothing.misfit(choice)]),
+        method="Death rates were smoothed by Poisson regression with a restricted cubic spline in "
+        f"age {cite('rachet2015')}. The model ({model.label.lower()}) "
+        f"{smoothing.why_chosen(choice)}.",
+    )
+
+
+def candidates_exhibit(smoothing: Smoothing) -> Exhibit:
+    said = [
+        "In “linear × age” a steady trend over the years differs by age. In “age × spline” the "
+        "bends of the trend do too."
+    ]
+    if smoothing.candidates[0].model.strata:
+        said.append(
+            "With “ratios”, each sex has one curve and each level of a covariate multiplies it. "
+            "With “separate”, each has a curve of its own."
+        )
+    if smoothing.unfitted:
+        said.append(f"The counts could not support {smoothing.unfitted} more.")
+    return Exhibit(
+        "candidates",
+        "The candidate models for smoothing",
+        _assumptions(smoothing),
+        printed=_candidates_table(smoothing),
+        numbers={"Smoothing candidates": smoothing.to_frame},
+        caption=" ".join(said),
+    )
+
+
+def _assumptions(smoothing: Smoothing, **further: str) -> Assumptions:
+    cells = smoothing.counts.cells
+    counts = f"{cells.name} (simulated)" if cells.simulated else cells.name
+    return Assumptions(further={"counts": counts, **further})
+
+
+def _sentence(smoothing: Smoothing, choice: str) -> str:
     counts, candidate = smoothing.counts, smoothing.chosen(choice)
     lived = counts.person_years > 0
     return (
@@ -20,12 +72,13 @@ def smoothing_sentence(smoothing: Smoothing, choice: str) -> str:
     )
 
 
-def candidates_table(smoothing: Smoothing) -> pd.DataFrame:
+def _candidates_table(smoothing: Smoothing) -> pd.DataFrame:
     found = smoothing.to_frame()
     columns = {
         "Age": found["age"],
         "Knots": found["knots"].str.replace(" ", ", ").where(found["age"] != "straight line", ""),
         "Year": found["year"],
+        **({"Strata": found["strata"]} if "strata" in found else {}),
         "Parameters": found["parameters"],
     }
     for name in CRITERIA:
