@@ -7,6 +7,7 @@ from netsurv_core.analyses.sensitivity.choices import GenevaChoices, Sensitivity
 from netsurv_core.analyses.sensitivity.corrections import corrections
 from netsurv_core.analyses.sensitivity.geneva import geneva_scenarios
 from netsurv_core.analyses.sensitivity.landscape import landscape
+from netsurv_core.analyses.sensitivity.parts import gap_parts
 from netsurv_core.analyses.sensitivity.ratios import chosen_ratios
 from netsurv_core.analyses.sensitivity.subgroups import subgroup_gaps, usual_subgroups
 from netsurv_core.analyses.sensitivity.tipping_course import tipping_course
@@ -15,6 +16,7 @@ from netsurv_core.data.bundled import bundled_table
 from netsurv_core.data.cohort import Cohort
 from netsurv_core.engine.group import Group
 from netsurv_core.exhibits.sensitivity.figures import geneva_figure
+from netsurv_core.exhibits.sensitivity.parts import parts_exhibit
 from netsurv_core.simulation.examples import EXAMPLE_TABLE, EXAMPLES, example_cohort
 from netsurv_core.simulation.simulate import simulate
 
@@ -28,13 +30,19 @@ def smoothed_scenarios(group: Group) -> object:
 
 
 SCENARIOS, MAP = "Six scenarios, 400 draws, smoothed", "41 x 41 map with its intervals"
+PARTS = "Parts of the gap by age, at three times"
 WORK: dict[str, Callable[[Group], object]] = {
+    PARTS: lambda group: gap_parts(group.cohort, TABLE, "age_group", (5, 10, 20)),
+    "Their exhibit, with the gap's interval": lambda group: (
+        parts_exhibit(group, ANALYSIS, SensitivityChoices().parts).figure
+    ),
     SCENARIOS: smoothed_scenarios,
     MAP: lambda group: landscape(group, ANALYSIS),
-    "Tipping points by horizon, bootstrapped": lambda group: tipping_course(group, ANALYSIS),
+    "Tipping points by horizon, with intervals": lambda group: tipping_course(group, ANALYSIS),
     "Three corrections": lambda group: corrections(group, ANALYSIS, SensitivityChoices()),
     "17 subgroups": lambda group: subgroup_gaps(group, ANALYSIS, usual_subgroups(group.cohort)),
 }
+TARGETS = {PARTS: 1, MAP: 3}  # seconds, for 100,000 patients
 
 
 def measure(what: str, cohort: Cohort, repeats: int, target: float | None) -> None:
@@ -48,7 +56,7 @@ def main() -> None:
         measure(what, example_cohort("breast"), 5, 1 if what == SCENARIOS else None)
     large = simulate(EXAMPLES["breast"].design.but(patients=100_000), TABLE, seed=1).cohort
     for what in WORK:
-        measure(what, large, 3 if what == MAP else 1, 3 if what == MAP else None)
+        measure(what, large, 3 if what in TARGETS else 1, TARGETS.get(what))
 
 
 if __name__ == "__main__":

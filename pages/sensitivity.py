@@ -4,14 +4,13 @@ import streamlit as st
 
 from netsurv_core.engine.fractions import missing_cause
 from netsurv_ui import display, frame
-from netsurv_ui.sensitivity import corrections, gap_map, scenarios, subgroups, tipping
+from netsurv_ui.sensitivity import corrections, parts, scenarios, tipping
 
 TABS = {
-    "Geneva scenarios": scenarios,
-    "Tipping points": tipping,
-    "Map of the gap": gap_map,
-    "Published corrections": corrections,
-    "Subgroups": subgroups,
+    "Where does the gap arise?": parts,
+    "Which setting is more robust?": scenarios,
+    "What would close the gap?": tipping,
+    "Correct for a known bias": corrections,
 }
 
 with frame.page("Sensitivity") as work:

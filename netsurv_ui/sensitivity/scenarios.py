@@ -1,96 +1,105 @@
-"""The Geneva scenarios: their figure, their table and the editing of them."""
+"""Which setting is more robust: the Geneva scenarios, their table, figure and editing."""
 
 from functools import partial
 
 import streamlit as st
 
 from netsurv_core.analyses.sensitivity.choices import MAX_SEED, GenevaChoices, SensitivityChoices
-from netsurv_core.analyses.sensitivity.draws import DRAWS
-from netsurv_core.analyses.sensitivity.geneva import Geneva, geneva_scenarios
+from netsurv_core.analyses.sensitivity.geneva import starting_point
+from netsurv_core.analyses.sensitivity.geneva_sites import GENEVA_SITES
 from netsurv_core.analyses.sensitivity.ratios import Ratios, chosen_ratios
-from netsurv_core.data.analysis import Analysis
-from netsurv_core.engine.group import Group
-from netsurv_core.exhibits.sensitivity.figures import Lines, geneva_figure
-from netsurv_core.exhibits.sensitivity.geneva_text import (
-    deaths_frame,
-    deaths_table,
-    geneva_sentence,
-)
-from netsurv_core.exhibits.sentences import DAGGER_NOTE
+from netsurv_core.data.analysis import Split
+from netsurv_core.engine.fractions import missing_review
+from netsurv_core.engine.grouping import variable_label
+from netsurv_core.exhibits.sensitivity.figures import Lines
+from netsurv_core.exhibits.sensitivity.robustness import robustness_exhibit
+from netsurv_core.exhibits.sensitivity.scenarios import scenarios_exhibit
 from netsurv_ui import display
 from netsurv_ui.controls import bound
 from netsurv_ui.ratios import RatioEditor
+from netsurv_ui.selection import default_split, split_choices
 from netsurv_ui.sensitivity import shared
 from netsurv_ui.state import Workspace
 
 _LINES: tuple[Lines, ...] = ("both", "smoothed", "raw")
+# The two choices of sites that are not columns. A column's name never starts with a space.
+_ONE_COHORT, _FOUR_EXAMPLES = " Nothing", " The four Geneva examples"
+_RUNNING = "Running the scenarios and their draws"
 
 
 def draw(work: Workspace) -> None:
-    main, side = shared.layout(work)
-    choices = work.choices(SensitivityChoices).geneva
+    main, side = shared.layout(work, with_coding=False)
+    choices, usual = work.choices(SensitivityChoices), SensitivityChoices().geneva
     with side:
-        lines = st.segmented_control(
-            "Curves",
-            _LINES,
-            default="both",
-            format_func=str.capitalize,
-            required=True,
-            key="geneva-lines",
-            persist_state="session",
-            width="stretch",
-        )
+        _choose_cause(work, choices.geneva)
+        _choose_sites(work)
         editors = st.container()
         st.button(
             "Restore the defaults",
-            on_click=partial(work.choose, SensitivityChoices, geneva=GenevaChoices()),
-            disabled=choices == GenevaChoices(),
+            on_click=partial(work.choose, SensitivityChoices, geneva=usual),
+            disabled=choices.geneva == usual,
             type="tertiary",
         )
-        ratios = work.cached(chosen_ratios, work.cohort, work.table, choices)
+        ratios = work.cached(chosen_ratios, work.cohort, work.table, choices.geneva)
     with editors:
-        with st.popover("Edit A: the ratios", width="stretch"):
+        with st.popover("Edit A: the life table", width="stretch"):
             _edit_ratios(work, ratios)
-        with st.popover("Edit B: the percentages", width="stretch"), st.container(width=340):
-            _edit_draws(work, choices)
-        if ratios.illustrative:
-            display.caption(
-                "The default ratios are illustrative, not published values. Enter your "
-                "own before you quote A1 or A2."
-            )
-        if not ratios.column:
-            display.caption("A1 needs a column such as deprivation. Choose one under Edit A.")
+        with st.popover("Edit B: the causes", width="stretch"), st.container(width=340):
+            _edit_draws(work, choices.geneva)
     with main:
-        found = shared.computed(
-            work, _compute, work.everyone(), work.analysis.baseline(), ratios, choices
+        shared.show(
+            work, robustness_exhibit, ratios, choices.geneva, choices.sites, progress=_RUNNING
         )
-        _results(work, found, lines)
+    folded = shared.folded("Does any scenario close the gap? The gap over time", "scenarios")
+    if folded.open:
+        with folded:
+            lines = st.segmented_control(
+                "Curves",
+                _LINES,
+                default="both",
+                format_func=str.capitalize,
+                required=True,
+                key="geneva-lines",
+                persist_state="session",
+            )
+            shared.show(work, scenarios_exhibit, ratios, choices.geneva, lines, progress=_RUNNING)
 
 
-def _compute(group: Group, analysis: Analysis, ratios: Ratios, choices: GenevaChoices) -> Geneva:
-    progress = display.progress_bar("Running the scenarios and their draws")
-    return geneva_scenarios(group, analysis, ratios, choices, progress)
-
-
-def _results(work: Workspace, found: Geneva, lines: Lines) -> None:
-    display.lead(geneva_sentence(found))
-    shared.say_what_applies(work)
-    display.chart(geneva_figure(found, lines), "scenarios", None)
-    display.table(deaths_table(found), "scenario-deaths")
-    doubtful = not all(one.reliable.all() for one in found.scenarios.values())
-    display.caption(
-        "The gap is cause-specific minus relative survival. "
-        + "Bold lines are lowess-smoothed. " * (lines != "raw")
-        + f"Bands and brackets hold the central 95% of {DRAWS} random draws: they show how much it "
-        "matters which deaths move, and are not confidence intervals. Deaths are counted over all "
-        "follow-up, and the life table's figure is for deaths from other causes."
-        + f" {DAGGER_NOTE} Only a faint raw line goes on from there."
-        * doubtful
+def _choose_cause(work: Workspace, choices: GenevaChoices) -> None:
+    if missing_review(work.cohort, work.analysis.definition):
+        return
+    st.segmented_control(
+        "Cause to start from",
+        ("official", "reviewed"),
+        format_func=str.capitalize,
+        required=True,
+        width="stretch",
+        help="The Geneva studies started from the reviewed cause. This holds for this tab alone.",
+        **bound(
+            "geneva-cause",
+            starting_point(work.everyone(), work.analysis, choices).cause,
+            lambda cause: shared.change(work, "geneva", cause=cause),
+        ),
     )
-    display.bullets([*found.notes, *work.everyone().deaths(work.analysis).notes])
-    with st.container(horizontal=True):
-        display.download(found.to_frame, "scenarios", "Download the curves")
-        display.download(partial(deaths_frame, found), "scenario-deaths", "Download the deaths")
+
+
+def _choose_sites(work: Workspace) -> None:
+    sites = work.choices(SensitivityChoices).sites
+    current = sites.column if isinstance(sites, Split) else _FOUR_EXAMPLES if sites else _ONE_COHORT
+    examples = [_FOUR_EXAMPLES] if work.example in GENEVA_SITES else []
+
+    def choose(name: str) -> None:
+        special = {_ONE_COHORT: None, _FOUR_EXAMPLES: "geneva"}
+        chosen = special[name] if name in special else default_split(work.cohort, name)
+        work.choose(SensitivityChoices, sites=chosen)
+
+    st.selectbox(
+        "Side by side",
+        list(dict.fromkeys([_ONE_COHORT, *examples, *split_choices(work), current])),
+        format_func=lambda name: variable_label(name).strip(),
+        help="One column of the table for each cancer site, or for each level of any column.",
+        **bound("robustness-sites", current, choose),
+    )
 
 
 def _edit_ratios(work: Workspace, ratios: Ratios) -> None:
@@ -100,7 +109,7 @@ def _edit_ratios(work: Workspace, ratios: Ratios) -> None:
         lambda: work.choices(SensitivityChoices).geneva,
         lambda edited: work.choose(SensitivityChoices, geneva=edited),
     )
-    with st.container(width=440, gap="xxsmall"):
+    with st.container(width=520, gap="xxsmall"):
         left, right = st.columns(2)
         with left:
             editor.column(work)

@@ -7,32 +7,56 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from netsurv_core.analyses.sensitivity.choices import SensitivityChoices
-from netsurv_core.analyses.sensitivity.horizon import describe_design
-from netsurv_ui import controls, selection
-from netsurv_ui.state import Result, Workspace
+from netsurv_core.exhibits.exhibit import Exhibit
+from netsurv_ui import controls, display, exhibit_view
+from netsurv_ui.state import Workspace
+
+WIDTHS = (3, 1)  # of a result and of its controls
 
 
-def layout(work: Workspace) -> tuple[DeltaGenerator, DeltaGenerator]:
+def layout(work: Workspace, with_coding: bool = True) -> tuple[DeltaGenerator, DeltaGenerator]:
     """Room for the results, and beside it the controls, headed by those of every tab."""
-    main, side = st.columns([3, 1], gap="medium")
+    main, side = st.columns(WIDTHS, gap="medium")
     with side:
-        controls.coding(work)
         controls.horizon(work)
+        if with_coding:
+            controls.coding(work)
     return main, side
 
 
-def say_what_applies(work: Workspace, uses_sliders: bool = False) -> None:
-    selection.say_what_applies(work, describe_design(work.analysis), uses_sliders=uses_sliders)
+def folded(question: str, name: str) -> Any:
+    """An expander for a second result, which the caller computes only while it is `open`."""
+    return st.expander(question, key=f"sensitivity-{name}", on_change="rerun")
 
 
-def computed(work: Workspace, compute: Callable[..., Result], *arguments: Hashable) -> Result:
-    """`work.cached`, with room for a progress bar that leaves the layout the same either way."""
+def show(
+    work: Workspace,
+    make: Callable[..., Exhibit],
+    *arguments: Hashable,
+    progress: str = "",
+    **chart_options: Any,
+) -> None:
+    """Show `make(patients, analysis, *arguments)`, or the reason why there is no result.
+
+    `progress` is the text of a progress bar, for a function that can report its progress.
+    """
     room = st.empty()
-    try:
-        with room.container():
-            return work.cached(compute, *arguments)
-    finally:
-        room.empty()
+    with display.errors_shown():
+        try:
+            with room.container():
+                made = work.cached(
+                    _make, make, progress, work.everyone(), work.analysis, *arguments
+                )
+        finally:
+            room.empty()
+        exhibit_view.show(made, **chart_options)
+
+
+def _make(make: Callable[..., Exhibit], progress: str, *arguments: Hashable) -> Exhibit:
+    if progress:
+        return make(*arguments, progress=display.progress_bar(progress))
+    with st.spinner("Working", show_time=True):
+        return make(*arguments)
 
 
 def change(work: Workspace, part: str, **values: Any) -> None:

@@ -1,49 +1,54 @@
-"""The tipping points by horizon."""
+"""What would close the gap: each error alone, and the map of both, which sets the sliders."""
 
-import numpy as np
-import pandas as pd
+from functools import partial
 
-from netsurv_core.analyses.sensitivity.tipping_course import (
-    tipping_course,
-    tipping_sentence,
-    tipping_text_table,
-)
-from netsurv_core.data.analysis import Analysis
-from netsurv_core.engine.group import Group
-from netsurv_core.exhibits.sensitivity.figures import tipping_figure
-from netsurv_core.exhibits.sentences import DAGGER_NOTE
-from netsurv_ui import display
+import streamlit as st
+
+from netsurv_core.analyses.sensitivity.tipping import RANGES, Slider
+from netsurv_core.exhibits.sensitivity.gap_map import map_exhibit
+from netsurv_core.exhibits.sensitivity.tipping import tipping_exhibit
+from netsurv_ui import display, navigation
+from netsurv_ui.controls import bound
 from netsurv_ui.sensitivity import shared
 from netsurv_ui.state import Workspace
 
+_LABELS: dict[Slider, str] = {"reallocate": "Reallocation, %", "inflate": "Inflation, %"}
+
 
 def draw(work: Workspace) -> None:
-    main, side = shared.layout(work)
-    with side:
-        display.caption(
-            "A tipping point is the error that alone would close the gap. One that stays level "
-            "across horizons could be the whole explanation. One that drifts needs an error that "
-            "changes with time or age."
-        )
+    main, _ = shared.layout(work)
     with main:
-        course = shared.computed(work, _compute, work.everyone(), work.analysis.baseline())
-        display.lead(tipping_sentence(course))
-        shared.say_what_applies(work)
-        if np.isfinite(course.filter(regex="^(reallocate|inflate)(_lower|_upper)?$")).any(
-            axis=None
-        ):
-            display.chart(tipping_figure(course), "tipping-points", None)
-        display.table(tipping_text_table(course), "tipping-points")
-        doubtful = not course[["reallocate_reliable", "inflate_reliable"]].all(axis=None)
-        display.caption(
-            "95% intervals: bootstrap for the tipping points, paired for the gap. An arrowhead "
-            "marks an interval that goes beyond its slider's range."
-            + f" {DAGGER_NOTE} Those points are hollow."
-            * doubtful
-        )
-        display.download(course, "tipping-points")
+        shared.show(work, tipping_exhibit, progress="Finding the tipping points")
+    folded = shared.folded("What if both errors are present? A map of the gap", "gap-map")
+    if folded.open:
+        main, side = folded.columns(shared.WIDTHS, gap="medium")
+        with side:
+            _map_controls(work)
+        with main:
+            shared.show(
+                work, map_exhibit, on_select=partial(_take_point, work), selection_mode="points"
+            )
 
 
-def _compute(group: Group, analysis: Analysis) -> pd.DataFrame:
-    progress = display.progress_bar("Finding the tipping points and their intervals")
-    return tipping_course(group, analysis, progress)
+def _map_controls(work: Workspace) -> None:
+    display.caption("Click the map, or type here, to set the Compare sliders.")
+    for slider, label in _LABELS.items():
+        value, (low, high) = getattr(work.analysis, slider), RANGES[slider]
+        tie = bound(f"map-{slider}", value, partial(_move, work, slider))
+        st.number_input(label, min(low, value), max(high, value), step=1.0, format="%g", **tie)
+    st.button(
+        "Reset",
+        on_click=partial(work.change, reallocate=0.0, inflate=0.0),
+        disabled=work.analysis == work.analysis.baseline(),
+        width="stretch",
+    )
+    navigation.link("compare", "See the curves on Compare")
+
+
+def _move(work: Workspace, slider: Slider, percent: float) -> None:
+    work.change(**{slider: percent})
+
+
+def _take_point(work: Workspace) -> None:
+    if points := st.session_state["chart-gap-map"]["selection"]["points"]:
+        work.change(reallocate=points[-1]["x"], inflate=points[-1]["y"])

@@ -14,13 +14,13 @@ from netsurv_core.analyses.sensitivity.corrections import (
     Corrections,
     certificate_corrected,
     corrections,
+    heart_disease_share,
     shared_cause_factor,
     smoking_ratio,
     why_implausible,
 )
 from netsurv_core.analyses.sensitivity.error_rates import (
     error_rate_map,
-    error_rates_sentence,
     smallest_reconciling_rates,
 )
 from netsurv_core.base.errors import NetsurvError
@@ -29,10 +29,10 @@ from netsurv_core.data.bundled import bundled_table
 from netsurv_core.engine.gap import gap_with_interval
 from netsurv_core.engine.group import Group
 from netsurv_core.engine.methods import curve
-from netsurv_core.exhibits.sensitivity.corrections_text import (
+from netsurv_core.exhibits.sensitivity.corrections import (
+    corrections_exhibit,
     corrections_frame,
-    corrections_sentence,
-    implausible_warnings,
+    error_rates_sentence,
 )
 from netsurv_core.simulation.examples import example_cohort
 from netsurv_core.simulation.simulate import SimulationDesign, simulate
@@ -79,6 +79,41 @@ def test_all_three_on_a_cohort_worked_by_hand():
     assert list(found["gap"]) == pytest.approx(gaps, abs=1e-4)
 
 
+def test_a_new_analysis_corrects_kaplan_meier_and_a_saved_one_the_weighted_estimate():
+    cohort, analysis = example_cohort("breast"), Analysis(horizon=15)
+    weighted, unweighted, overall = (
+        1 - curve(Group(cohort, TABLE), name, analysis).value(15)
+        for name in ("cause-specific", "cause-specific-km", "overall")
+    )
+    assert weighted - unweighted > 0.005
+    saved = {"certificates": {"false_negative": 10, "false_positive": 3}}
+    for choices, fatality in (({}, unweighted), (saved, weighted)):
+        found = rows(cohort, analysis=analysis, **choices)["estimate"]
+        expected = 1 - (fatality - 0.03 * overall) / 0.87
+        assert found["Certificate errors", "cause-specific"] == pytest.approx(expected)
+        assert all(SensitivityChoices(**choices).illustrative_corrections.values())
+
+
+def test_the_share_of_heart_disease_comes_from_icd_causes_up_to_the_horizon():
+    # Eight deaths of known cause by 10 years, two of them from ischaemic heart disease.
+    causes = ["cancer"] * 4 + ["I21.9", "4140", "I50", "J18", "unknown", "I25", None]
+    cohort = make_cohort([*range(100, 1000, 100), 4000, 4100], np.arange(11) < 10, cause=causes)
+    group = Group(cohort, make_table(0.02))
+    assert heart_disease_share(group, Analysis(), 10) == pytest.approx(25)
+    typed, found = (
+        corrections_exhibit(group, Analysis(), SensitivityChoices(shared_cause=cause)).table
+        for cause in ({"share": 25}, {"heart_disease_share": True})
+    )
+    assert list(found["estimate"]) == pytest.approx(list(typed["estimate"]))
+    assert "25.0% of the cohort's deaths" in found["shared_cause"][0]
+
+
+def test_causes_in_words_give_no_share_of_heart_disease():
+    assert heart_disease_share(Group(TEN, TABLE), Analysis(), 10) is None
+    with pytest.raises(NetsurvError, match="recorded as ICD codes"):
+        rows(TEN, shared_cause={"heart_disease_share": True})
+
+
 def test_error_rates_of_100_percent_together_are_refused():
     with pytest.raises(NetsurvError, match="less than 100%"):
         ErrorRates(false_negative=60, false_positive=40)
@@ -94,11 +129,13 @@ def test_an_implausible_result_is_flagged_and_not_clipped(negative, positive, su
     choices = SensitivityChoices(
         certificates={"false_negative": negative, "false_positive": positive}
     )
-    found = corrections(Group(TEN, make_table(0.02)), Analysis(weights="life-table"), choices)
-    assert found.estimates[1].survival[0] == pytest.approx(survival)
-    (warning,) = implausible_warnings(found)
+    exhibit = corrections_exhibit(
+        Group(TEN, make_table(0.02)), Analysis(weights="life-table"), choices
+    )
+    assert exhibit.table["estimate"][1] == pytest.approx(survival)
+    (warning,) = (one for one in exhibit.warnings if one.startswith("Implausible"))
     assert f"{survival:.1%}, which is {flag}" in warning
-    assert "certificate errors (implausible)" in corrections_sentence(found)
+    assert "certificate errors (implausible)" in exhibit.sentence
     assert why_implausible(0.5, 0.5) == why_implausible(1, 0.5) == ""
 
 
@@ -117,9 +154,10 @@ def test_corrections_that_change_nothing_give_compares_gap_and_interval(settings
         assert list(found[column]) == pytest.approx([expected[column][0]] * 5)
 
 
+@pytest.mark.slow
 def test_the_intervals_are_as_wide_as_the_spread_between_samples():
     design, analysis = SimulationDesign(patients=600, max_age=80, age_sd=10), Analysis(horizon=5)
-    errors = {"false_negative": 10, "false_positive": 35}
+    errors = {"false_negative": 10, "false_positive": 35, "start": "kaplan-meier"}
     samples = pd.concat(
         rows(
             simulate(design.but(region_sd=0), TABLE, seed).cohort,
@@ -150,7 +188,7 @@ def test_smoking_by_sex_is_refused_while_the_codes_are_unexplained():
     codes = {"1": "1", "2": "2"}
     cohort = replace(TEN, sex=pd.Categorical(["1", "2"] * 5), sex_codes=codes)
     table = replace(make_table(), strata={"sex": ("1", "2")}, sex_codes=codes)
-    assert len(rows(cohort, table)) == 5
+    assert len(rows(cohort, table)) == 6
     with pytest.raises(NetsurvError, match="which sex each code"):
         rows(cohort, table, male_smoking={"patients": 80})
 
@@ -158,12 +196,12 @@ def test_smoking_by_sex_is_refused_while_the_codes_are_unexplained():
 def test_the_relative_corrections_need_no_cause():
     cohort = example_cohort("colorectal")
     without, with_cause = rows(replace(cohort, causes={})), rows(cohort)
-    assert list(without["estimate"]) == pytest.approx(list(with_cause["estimate"][2:]))
+    assert list(without["estimate"]) == pytest.approx(list(with_cause["estimate"][3:]))
     assert without["gap"].isna().all()
 
 
 def settings_at(cause_specific, relative, overall):
-    return Corrections(10, (), cause_specific, relative, overall, ErrorRates(), None)
+    return Corrections(10, (), cause_specific, relative, overall, ErrorRates(), None, SharedCause())
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from netsurv_core.data.analysis import Analysis
 from netsurv_core.data.bundled import bundled_table
 from netsurv_core.engine.gap import gap
 from netsurv_core.engine.group import Group
-from netsurv_core.exhibits.sensitivity.geneva_text import deaths_table, geneva_sentence
+from netsurv_core.exhibits.sensitivity.scenarios import scenarios_exhibit
 from netsurv_core.simulation.examples import example_cohort
 from netsurv_core.simulation.patients import DEPRIVATION
 from netsurv_core.simulation.simulate import SimulationDesign, simulate
@@ -29,6 +29,12 @@ def run(cohort, table=TABLE, analysis=None, progress=lambda done: None, **chosen
     return geneva_scenarios(Group(cohort, table), analysis or Analysis(), ratios, choices, progress)
 
 
+def shown(cohort, table=TABLE, analysis=None, **chosen):
+    choices = GenevaChoices(**chosen)
+    ratios = chosen_ratios(cohort, table, choices)
+    return scenarios_exhibit(Group(cohort, table), analysis or Analysis(), ratios, choices)
+
+
 @pytest.fixture(scope="module")
 def breast():
     return run(example_cohort("breast"), analysis=Analysis(horizon=20, inflate=40, reallocate=5))
@@ -38,7 +44,7 @@ def test_genevas_table_of_deaths_from_a_cohort_with_no_column_for_a1():
     cause = ["cancer"] * 844 + ["heart"] * 856 + [None] * 789
     cohort = make_cohort(np.arange(1, 2490), np.arange(2489) < 1700, cause=cause)
     found = run(cohort, make_table(0.02))
-    table = deaths_table(found)
+    table = shown(cohort, make_table(0.02)).printed
     assert list(found.scenarios) == ["Baseline", "A2", "B1", "B2", "B3", "B4"]
     assert list(table["Cancer deaths"]) == ["844", "844", "930", "972", "1,015", "1,058"]
     assert list(table["Other deaths"]) == ["856", "856", "770", "728", "685", "642"]
@@ -67,6 +73,7 @@ def test_the_band_holds_95_of_the_100_draws(breast):
     assert (len(gaps), (gaps < lower).sum(), (gaps > upper).sum()) == (100, 3, 3)
 
 
+@pytest.mark.slow
 def test_a1_with_the_planted_ratios_closes_the_gap_that_they_opened():
     design = SimulationDesign(
         patients=20_000, other_cause_ratio=1.3, other_cause_deprivation_ratio=1.3
@@ -76,7 +83,8 @@ def test_a1_with_the_planted_ratios_closes_the_gap_that_they_opened():
     found = run(cohort, column="deprivation", ratios=planted)
     gaps = {name: one.gap[-1] for name, one in found.scenarios.items()}
     assert gaps["Baseline"] > 0.035 and abs(gaps["A1"]) < 0.01 and gaps["A2"] < -0.05
-    assert "Scenario A1 (rates × 0.77 to 2.20 by deprivation)" in geneva_sentence(found)
+    sentence = shown(cohort, column="deprivation", ratios=planted).sentence
+    assert "Scenario A1 (death rates × 0.77 to 2.20 by deprivation)" in sentence
 
 
 def test_smoothing_is_a_local_line_with_tricube_weights(breast):
@@ -85,20 +93,55 @@ def test_smoothing_is_a_local_line_with_tricube_weights(breast):
     reach = np.sort(distance)[int(0.3 * len(distance)) - 1]
     weight = np.clip(1 - (distance / reach) ** 3, 0, None) ** 3
     local = np.polyfit(breast.years, scenario.gap, 1, w=np.sqrt(weight))
-    smooth = breast.smoothed(scenario.gap, scenario.reliable)
+    smooth = breast.smoothed(scenario.gap, scenario.enough_at_risk)
     assert smooth[at] == pytest.approx(np.polyval(local, breast.years[at]))
 
 
 def test_an_unreliable_tail_is_marked_and_kept_out_of_the_smoothing():
     found = run(example_cohort("lung"), analysis=Analysis(horizon=25))
     baseline = found.scenarios["Baseline"]
-    assert baseline.reliable[:20].all() and not baseline.reliable[-1]
-    smooth = found.smoothed(baseline.gap, baseline.reliable)
-    wild = found.smoothed(np.where(baseline.reliable, baseline.gap, 99), baseline.reliable)
+    kept = baseline.enough_at_risk
+    assert kept[:20].all() and not kept[-1] and not baseline.reliable[-1]
+    smooth = found.smoothed(baseline.gap, kept)
+    wild = found.smoothed(np.where(kept, baseline.gap, 99), kept)
     assert np.array_equal(smooth, wild, equal_nan=True)
-    assert np.array_equal(np.isnan(smooth), ~baseline.reliable)
-    assert deaths_table(found)["Gap, points"][0].endswith("†")
-    assert "too few patients" in geneva_sentence(found)
+    assert np.array_equal(np.isnan(smooth), ~kept)
+    exhibit = shown(example_cohort("lung"), analysis=Analysis(horizon=25))
+    assert exhibit.printed["Gap, points"][0].endswith("†")
+    assert "too few patients" in exhibit.sentence
+
+
+def test_the_time_before_the_tenth_death_is_marked_but_still_drawn():
+    curves = shown(example_cohort("melanoma")).table.query("scenario == 'Baseline'")
+    assert not curves["reliable"].iloc[1] and curves["reliable"].iloc[-1]
+    assert curves["gap_smoothed"].notna().all()
+
+
+def test_a_new_analysis_starts_from_the_reviewed_cause_and_a_saved_one_from_its_own():
+    cohort, usual = example_cohort("breast"), SensitivityChoices().geneva
+    official, reviewed = (
+        gap(Group(cohort, TABLE), Analysis(cause=cause), 10) for cause in ("official", "reviewed")
+    )
+    assert abs(official - reviewed) > 0.005
+    new = shown(cohort, cause=usual.cause)
+    assert new.table.query("scenario == 'Baseline'")["gap"].iloc[-1] == pytest.approx(reviewed)
+    assert set(new.table["cause"]) == {"reviewed"}
+    assert any("start from the reviewed cause" in remark for remark in new.remarks)
+
+    saved = SensitivityChoices(geneva={"seed": 1}).geneva
+    unreviewed = replace(cohort, causes={"official": cohort.causes["official"]})
+    for found in (run(cohort, cause=saved.cause), run(unreviewed, cause=usual.cause)):
+        assert found.scenarios["Baseline"].gap[-1] == pytest.approx(official)
+
+
+def test_a_new_analysis_has_default_ratios_that_narrow_with_age():
+    cohort = example_cohort("breast")
+    ratios = chosen_ratios(cohort, TABLE, SensitivityChoices().geneva)
+    assert (ratios.bands, ratios.highest) == (["under 60", "60-74", "75+"], (1.3, 1.2, 1.1))
+    assert ratios.rows[0] == ("1 least deprived", (0.77, 0.83, 0.91))
+    assert ratios.illustrative
+    saved = chosen_ratios(cohort, TABLE, GenevaChoices(age_cuts=(60, 75)))
+    assert saved.highest == (1.3, 1.3, 1.3)
 
 
 def test_default_ratios_say_so_and_a_missing_level_keeps_the_tables_rates():
@@ -112,7 +155,7 @@ def test_default_ratios_say_so_and_a_missing_level_keeps_the_tables_rates():
         "(missing)": (1, 1),
     }
     assert found.ratios.highest == (1.6, 1.3)
-    assert deaths_table(found)["Scenario"][1].startswith("A1: illustrative")
+    assert shown(cohort).printed["Scenario"][1].startswith("A1: illustrative")
 
 
 def test_a_table_already_split_by_deprivation_is_not_adjusted_again_unasked():

@@ -1,39 +1,31 @@
-"""The tipping points by horizon and the marked map, and every figure on awkward cohorts."""
+"""The tipping points by horizon and the marked map, and every exhibit on awkward cohorts."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from netsurv_core.analyses.sensitivity.choices import GenevaChoices, SensitivityChoices
-from netsurv_core.analyses.sensitivity.corrections import corrections
-from netsurv_core.analyses.sensitivity.error_rates import error_rate_map, error_rates_sentence
-from netsurv_core.analyses.sensitivity.geneva import geneva_scenarios
-from netsurv_core.analyses.sensitivity.landscape import landscape, point_sentence
+from netsurv_core.analyses.sensitivity.choices import SensitivityChoices
+from netsurv_core.analyses.sensitivity.landscape import landscape
 from netsurv_core.analyses.sensitivity.ratios import chosen_ratios
-from netsurv_core.analyses.sensitivity.subgroups import (
-    subgroup_gaps,
-    subgroups_sentence,
-    usual_subgroups,
-)
-from netsurv_core.analyses.sensitivity.tipping_course import (
-    horizons,
-    tipping_course,
-    tipping_sentence,
-    tipping_text_table,
-)
+from netsurv_core.analyses.sensitivity.subgroups import usual_subgroups
+from netsurv_core.analyses.sensitivity.tipping_course import horizons, tipping_course
 from netsurv_core.base.errors import NoEstimate
 from netsurv_core.data.analysis import Analysis
 from netsurv_core.data.bundled import bundled_table
 from netsurv_core.engine.gap import gap
 from netsurv_core.engine.group import Group
 from netsurv_core.engine.methods import curve
-from netsurv_core.exhibits.sensitivity.corrections_text import corrections_sentence
-from netsurv_core.exhibits.sensitivity.figures import geneva_figure, tipping_figure
-from netsurv_core.exhibits.sensitivity.forests import corrections_figure, subgroup_figure
-from netsurv_core.exhibits.sensitivity.geneva_text import geneva_sentence
-from netsurv_core.exhibits.sensitivity.maps import error_rate_figure, landscape_figure
+from netsurv_core.exhibits.sensitivity.corrections import corrections_exhibit, error_rates_exhibit
+from netsurv_core.exhibits.sensitivity.gap_map import map_exhibit
+from netsurv_core.exhibits.sensitivity.maps import landscape_figure
+from netsurv_core.exhibits.sensitivity.parts import parts_exhibit
+from netsurv_core.exhibits.sensitivity.robustness import robustness_exhibit
+from netsurv_core.exhibits.sensitivity.scenarios import scenarios_exhibit
+from netsurv_core.exhibits.sensitivity.subgroups import subgroups_exhibit
+from netsurv_core.exhibits.sensitivity.tipping import tipping_exhibit
 from netsurv_core.simulation.examples import example_cohort
 from tests.builders import validated
 
@@ -61,9 +53,9 @@ def test_each_tipping_point_closes_its_gap_and_lies_inside_its_interval():
 
 def test_what_lies_beyond_a_sliders_range_is_said_in_words():
     group = Group(example_cohort("breast"), TABLE.scaled(0.2, "far too low"))
-    course = tipping_course(group, Analysis(horizon=5))
-    assert tipping_text_table(course)["Inflation, %"].iloc[-1] == "none in range (above +100)"
-    assert "stays open" in tipping_sentence(course)
+    exhibit = tipping_exhibit(group, Analysis(horizon=5))
+    assert exhibit.printed["Inflation, %"].iloc[-1] == "none in range (above +100)"
+    assert "stays open" in exhibit.sentence
 
 
 def test_the_map_marks_exactly_the_cells_whose_curves_are_unreliable():
@@ -77,10 +69,42 @@ def test_the_map_marks_exactly_the_cells_whose_curves_are_unreliable():
     assert "Unreliable" in [trace.name for trace in validated(landscape_figure(found, 0, 0)).data]
 
 
+def every_exhibit(group, analysis):
+    choices = SensitivityChoices()
+    scenarios = chosen_ratios(group.cohort, TABLE, choices.geneva), choices.geneva
+    return [
+        parts_exhibit(group, analysis, choices.parts),
+        map_exhibit(group, analysis),
+        subgroups_exhibit(group, analysis, usual_subgroups(group.cohort)[:1]),
+        robustness_exhibit(group, analysis, *scenarios),
+        *(
+            scenarios_exhibit(group, analysis, *scenarios, one)
+            for one in ("both", "smoothed", "raw")
+        ),
+        tipping_exhibit(group, analysis),
+        corrections_exhibit(group, analysis, choices),
+        error_rates_exhibit(group, analysis, choices),
+    ]
+
+
+def test_only_the_results_that_use_the_sliders_suppose_them():
+    exhibits = every_exhibit(Group(MELANOMA, TABLE), Analysis(inflate=16))
+    for exhibit in exhibits:
+        used = exhibit.name in ("gap-parts", "gap-map")
+        assert exhibit.sentence.startswith("Suppose that background mortality is 16%") == used
+        assert ("This starts from no reallocation and no inflation." in exhibit.remarks) != used
+        table = exhibit.table
+        assert set(table.get("assumed_inflate", table["inflate"])) == {16 if used else 0}
+        assert "reliable" in table
+        words = " ".join([exhibit.sentence, exhibit.caption, exhibit.method, *exhibit.notes])
+        assert not re.search(r"slider|\btab\b|button", words)
+
+
 def all_deaths_from(cause):
     return replace(MELANOMA, causes={"official": pd.Categorical([cause] * len(MELANOMA))})
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize(
     ("cohort", "analysis"),
@@ -96,31 +120,11 @@ def all_deaths_from(cause):
     ids=["past the end", "design", "six", "none die", "all die", "all cancer", "no cancer"],
 )
 def test_awkward_cohorts_get_valid_figures_and_finished_sentences(cohort, analysis):
-    group, choices = Group(cohort, TABLE), GenevaChoices()
-    geneva = geneva_scenarios(group, analysis, chosen_ratios(cohort, TABLE, choices), choices)
-    course = tipping_course(group, analysis)
-    corrected = corrections(group, analysis, SensitivityChoices())
-    subgroups = subgroup_gaps(group, analysis, usual_subgroups(cohort)[:1])
-    figures = [
-        *(geneva_figure(geneva, lines) for lines in ("both", "smoothed", "raw")),
-        tipping_figure(course),
-        landscape_figure(landscape(group, analysis), 0, 0),
-        corrections_figure(corrected),
-        error_rate_figure(error_rate_map(corrected), corrected),
-        subgroup_figure(subgroups),
-    ]
-    assert all(validated(figure).data for figure in figures)
-    sentences = [
-        geneva_sentence(geneva),
-        tipping_sentence(course),
-        point_sentence(group, analysis),
-        corrections_sentence(corrected),
-        error_rates_sentence(corrected),
-        subgroups_sentence(subgroups),
-    ]
-    assert not {"nan", "nan%", "inf", "–"} & set(" ".join(sentences).split())
+    for exhibit in every_exhibit(Group(cohort, TABLE), analysis):
+        assert validated(exhibit.figure).data if exhibit.has_figure else len(exhibit.printed)
+        assert not re.search(r"\b(nan|inf)\b|–", exhibit.sentence), exhibit.sentence
 
 
 def test_a_horizon_before_the_conditioning_time_is_explained():
-    with pytest.raises(NoEstimate, match="nothing to compare"):
+    with pytest.raises(NoEstimate, match="horizon beyond the 5 years"):
         tipping_course(Group(MELANOMA, TABLE), Analysis(horizon=2, conditional=5))

@@ -6,7 +6,6 @@ from statsmodels.stats.meta_analysis import combine_effects
 
 from netsurv_core.analyses.sensitivity.subgroups import (
     subgroup_gaps,
-    subgroups_sentence,
     usual_subgroups,
 )
 from netsurv_core.analyses.sensitivity.tipping import tipping
@@ -15,6 +14,7 @@ from netsurv_core.data.analysis import Analysis, Split
 from netsurv_core.data.bundled import bundled_table
 from netsurv_core.engine.group import Group
 from netsurv_core.estimators.heterogeneity import heterogeneity_p
+from netsurv_core.exhibits.sensitivity.subgroups import subgroups_exhibit
 from netsurv_core.simulation.examples import example_cohort
 from netsurv_core.simulation.simulate import SimulationDesign, simulate
 
@@ -41,9 +41,10 @@ def test_a_planted_gradient_is_found_and_a_coin_toss_is_not():
     design = SimulationDesign(patients=8000, other_cause_deprivation_ratio=1.3)
     cohort = simulate(design, TABLE, 1).cohort
     cohort = replace(cohort, columns=cohort.columns.assign(coin=np.arange(8000) % 2))
-    splits = [Split(column="coin"), Split(column="deprivation")]
-    found = subgroup_gaps(Group(cohort, TABLE), Analysis(horizon=5), splits)
-    assert subgroups_sentence(found).endswith("more than chance with deprivation.")
+    splits = (Split(column="coin"), Split(column="deprivation"))
+    exhibit = subgroups_exhibit(Group(cohort, TABLE), Analysis(horizon=5), splits)
+    assert exhibit.sentence.endswith("more than chance with deprivation.")
+    found = exhibit.table
     assert found["gap_upper"].iloc[3] < 0 < found["gap_lower"].iloc[-1]
 
 
@@ -55,8 +56,9 @@ def test_a_subgroup_with_few_other_cause_deaths_is_marked_and_not_tested():
     assert found.loc["under 45", "other_cause_deaths"] < 5 and not found.loc["under 45", "reliable"]
     kept = found[1:].query("reliable")
     assert len(kept) >= 3
-    expected = heterogeneity_p(kept["gap"].to_numpy(), kept["gap_se"].to_numpy())
-    assert found.loc["under 45", "heterogeneity_p"] == expected
+    errors = (kept["gap"] - kept["gap_lower"]) / 1.959964
+    expected = heterogeneity_p(kept["gap"].to_numpy(), errors.to_numpy())
+    assert found.loc["under 45", "heterogeneity_p"] == pytest.approx(expected)
 
 
 def test_the_usual_columns_are_those_that_vary():

@@ -29,6 +29,7 @@ def test_a_tipping_point_closes_the_gap(breast, slider, settings):
         assert abs(gap(breast, analysis.but(**{slider: point}), time)) < 1e-4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("percent", [30, 0, -20])
 def test_a_planted_life_table_error_is_recovered(percent):
     design = SimulationDesign(patients=150_000, max_age=88, other_cause_ratio=1 + percent / 100)
@@ -36,6 +37,7 @@ def test_a_planted_life_table_error_is_recovered(percent):
     assert_allclose(found["inflate"], percent, atol=3)
 
 
+@pytest.mark.slow
 def test_a_planted_misclassification_is_recovered():
     # The slider moves one share at every age and time, so plant the error in the same way.
     flat = SimulationDesign(
@@ -74,8 +76,24 @@ def test_the_map_equals_the_sliders(breast):
         exact = gap_with_interval(breast, sliders, 15)
         assert found.gap[row, column] == pytest.approx(exact["gap"][0], abs=1e-4)
         assert found.se[row, column] == pytest.approx(exact["gap_se"][0], rel=0.01)
+        assert found.lower[row, column] == pytest.approx(exact["gap_lower"][0], abs=1e-3)
+        assert found.upper[row, column] == pytest.approx(exact["gap_upper"][0], abs=1e-3)
 
 
+@pytest.mark.parametrize("slider", ["reallocate", "inflate"])
+def test_at_each_limit_of_a_tipping_point_the_gaps_own_interval_ends_at_zero(breast, slider):
+    limits = tipping_intervals(breast, Analysis(), [10, 20])
+    checked = 0
+    for row in limits.to_dict("records"):
+        for end in ("lower", "upper"):
+            if np.isfinite(percent := row[f"{slider}_{end}"]):
+                exact = gap_with_interval(breast, Analysis(**{slider: percent}), row["years"])
+                assert exact[f"gap_{end}"][0] == pytest.approx(0, abs=1e-3)
+                checked += 1
+    assert checked >= 3
+
+
+@pytest.mark.slow
 def test_tipping_intervals_match_a_literal_bootstrap():
     design = SimulationDesign(patients=1500, max_age=88, closing_year=2002, other_cause_ratio=1.2)
     cohort, analysis = simulate(design, TABLE, 2).cohort, Analysis(weights="life-table")

@@ -1,6 +1,10 @@
-"""Every choice on the Sensitivity page that changes a number. All the defaults are illustrative."""
+"""Every choice on the Sensitivity page that changes a number. All the defaults are illustrative.
 
-from typing import Annotated, Self
+A field's own default is what a saved analysis without that field means. Where a new analysis
+starts otherwise, `SensitivityChoices` says so.
+"""
+
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -8,6 +12,7 @@ from netsurv_core.base.errors import NetsurvError
 from netsurv_core.base.limits import MAX_AGE_YEARS
 from netsurv_core.base.settings import Settings
 from netsurv_core.data.analysis import Split
+from netsurv_core.data.cohort import Coding
 
 MIN_RATIO, MAX_RATIO = 0.05, 20.0
 MAX_AGE_BANDS = 5
@@ -24,6 +29,9 @@ class GenevaChoices(Settings):
     age_cuts: tuple[float, ...] = ()  # of attained age
     # For the levels that do not take their default: one ratio for each band of age.
     ratios: tuple[tuple[str, tuple[Ratio, ...]], ...] = ()
+    narrowing: bool = False  # whether the default ratios come nearer to 1 in the older bands
+    # The cause that the scenarios start from, if the cohort has it. None is the analysis's own.
+    cause: Coding | None = None
     percents: tuple[SignedPercent, ...] = Field(
         default=(10, 15, 20, 25), min_length=4, max_length=4
     )
@@ -48,6 +56,8 @@ class GenevaChoices(Settings):
 class ErrorRates(Settings):
     false_negative: Percent = 10.0  # of cancer deaths, certified as something else
     false_positive: Percent = 3.0  # of other deaths, certified as the cancer
+    # The cause-specific estimate that is corrected. Bright and others correct Kaplan-Meier's.
+    start: Literal["weighted", "kaplan-meier"] = "weighted"
 
     @model_validator(mode="after")
     def _check_sum(self) -> Self:
@@ -62,18 +72,33 @@ class ErrorRates(Settings):
 class SharedCause(Settings):
     share: Percent = 10.0  # of deaths
     relative_risk: Ratio = 1.5  # in patients against the population
+    heart_disease_share: bool = False  # whether the cohort's ICD causes give the share instead
 
 
 class Smoking(Settings):
-    rate_ratio: Ratio = 2.5  # all-cause, smokers against others
-    patients: Percent = 35.0  # who smoke
+    rate_ratio: Ratio = 2.5  # all-cause, those who ever smoked against those who never did
+    patients: Percent = 35.0  # who ever smoked
     population: Percent = 25.0
 
 
 class SensitivityChoices(Settings):
-    geneva: GenevaChoices = GenevaChoices()
-    certificates: ErrorRates = ErrorRates()
+    parts: Split = Split(column="age_group")
+    geneva: GenevaChoices = GenevaChoices(cause="reviewed", age_cuts=(60, 75), narrowing=True)
+    # What the table of robustness has side by side: a column's levels, or the Geneva examples.
+    sites: Split | Literal["geneva"] | None = None
+    certificates: ErrorRates = ErrorRates(start="kaplan-meier")
     shared_cause: SharedCause = SharedCause()
     male_smoking: Smoking = Smoking()
     female_smoking: Smoking = Smoking()
     subgroups: tuple[Split, ...] | None = None  # None for the usual ones that the cohort has
+
+    @property
+    def illustrative_corrections(self) -> dict[str, bool]:
+        """For each correction's inputs, by field, whether they are still the defaults."""
+        rates = self.certificates
+        return {
+            "certificates": rates == ErrorRates(start=rates.start),
+            "shared_cause": self.shared_cause == SharedCause(),
+            "male_smoking": self.male_smoking == Smoking(),
+            "female_smoking": self.female_smoking == Smoking(),
+        }

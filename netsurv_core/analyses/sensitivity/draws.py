@@ -10,7 +10,6 @@ from netsurv_core.data.analysis import Analysis
 from netsurv_core.engine.fractions import Deaths
 from netsurv_core.engine.group import Group
 from netsurv_core.engine.methods import cause_specific_product, fitted_parts
-from netsurv_core.estimators.curve import on_days
 
 DRAWS = 100
 
@@ -52,6 +51,6 @@ def drawn_survival(
     for draw, cancer in enumerate(each_draw):
         for share, sample, fit in fits:
             found = fit.curve_with(sample.pick(cancer) * sample.risk_set.dead)
-            survival[draw] += share * on_days(found.estimate, days)
+            survival[draw] += share * found.on(days)
         progress((draw + 1) / draws)
     return survival

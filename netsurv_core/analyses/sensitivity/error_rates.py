@@ -15,7 +15,6 @@ from netsurv_core.analyses.sensitivity.corrections import (
     why_implausible,
 )
 from netsurv_core.base.units import Bools, Floats
-from netsurv_core.base.wording import percent
 
 _CELLS = 61
 
@@ -74,27 +73,5 @@ def error_rate_map(found: Corrections) -> ErrorRateMap:
     return ErrorRateMap(rates, survival, survival - found.relative, plausible, line)
 
 
-def error_rates_sentence(found: Corrections) -> str:
-    start = smallest_reconciling_rates(found)
-    if start is None:
-        return (
-            "No error rates reconcile the two settings plausibly: they are at "
-            f"{percent(found.cause_specific)} and {percent(found.relative)}, with overall survival "
-            f"at {percent(found.overall)}."
-        )
-    negative, positive = start
-    error = f"missed {negative:.0f}% of cancer deaths"
-    if positive:
-        error = f"blamed the cancer for {positive:.0f}% of other deaths"
-    sentence = f"By this correction, the settings would agree if certificates {error}"
-    sentence += " and made no other error."
-    if found.review_rates:
-        sentence += (
-            " The cohort's review finds {:.0f}% of cancer deaths missed, and {:.0f}% of other "
-            "deaths blamed on the cancer."
-        ).format(*found.review_rates)
-    return sentence
-
-
 def _fatalities(found: Corrections) -> tuple[float, float, float]:
-    return 1 - found.relative, 1 - found.cause_specific, 1 - found.overall
+    return 1 - found.relative, 1 - found.before_correction, 1 - found.overall

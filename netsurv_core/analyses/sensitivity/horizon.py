@@ -1,24 +1,17 @@
 """What every sensitivity analysis starts from: the time compared, and words for its design."""
 
 from netsurv_core.analyses.comparison.curves import compare
-from netsurv_core.base.errors import NoEstimate
 from netsurv_core.base.wording import counted
 from netsurv_core.data.analysis import Analysis
+from netsurv_core.engine.estimates import quoted_years
 from netsurv_core.engine.group import Group
 
 
 def compared_years(group: Group, analysis: Analysis) -> float:
     """The horizon or, if follow-up ends sooner, the time that Compare quotes."""
-    comparison = compare(group, analysis.baseline())
-    if comparison.quoted_years is not None:
-        return comparison.quoted_years
-    for found in comparison.settings.values():
-        if found.why_empty:
-            raise NoEstimate(found.why_empty)
-    raise NoEstimate(
-        "There is nothing to compare up to this horizon. Lengthen it, or change the patients or "
-        "the options on the Compare page."
-    )
+    baseline = analysis.baseline()
+    curves = list(compare(group, baseline).settings.values())
+    return quoted_years(curves, baseline)
 
 
 def describe_design(analysis: Analysis) -> str:

@@ -6,18 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from netsurv_core.analyses.comparison.curves import compare
 from netsurv_core.analyses.sensitivity.horizon import compared_years
 from netsurv_core.analyses.sensitivity.review import implied_reallocation
 from netsurv_core.analyses.sensitivity.surface import GapMap, gap_map
 from netsurv_core.analyses.sensitivity.tipping import Slider
 from netsurv_core.analyses.sensitivity.tipping_course import reliable_at
 from netsurv_core.base.units import Bools, Floats
-from netsurv_core.base.wording import signed
 from netsurv_core.data.analysis import Analysis
-from netsurv_core.engine.gap import gap, gap_with_interval
 from netsurv_core.engine.group import Group
-from netsurv_core.exhibits.sentences import at_years, chance_verdict, reliability_warning
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,34 +48,3 @@ def landscape(group: Group, analysis: Analysis) -> Landscape:
         "inflate": reliable("inflate", surface.inflate),
     }
     return Landscape(surface, along, implied_reallocation(group, baseline, years))
-
-
-def point_sentence(group: Group, analysis: Analysis) -> str:
-    """The gap where the analysis's sliders stand: computed there, not read off the map."""
-    years = compared_years(group, analysis)
-    found = gap_with_interval(group, analysis, years).iloc[0]
-    where = "with both sliders at zero"
-    if analysis != analysis.baseline():
-        where = (
-            f"with reallocation at {signed(analysis.reallocate)}% and inflation at "
-            f"{signed(analysis.inflate)}%"
-        )
-    verdict = chance_verdict(found["gap_lower"], found["gap_upper"])
-    trusted = compare(group, analysis).reliable_at(years)
-    sentence = (
-        f"{at_years(years)}, {where}, the gap is {signed(100 * found['gap'])} points{verdict}."
-    )
-    return sentence + reliability_warning(trusted)
-
-
-def review_note(group: Group, analysis: Analysis, found: Landscape) -> str:
-    """Empty where there is no review."""
-    if np.isnan(found.review):
-        return ""
-    reviewed = float(gap(group, analysis.baseline().but(cause="reviewed"), found.map.years))
-    return (
-        f"Among deaths up to this horizon, the cohort's own review amounts to a reallocation of "
-        f"{signed(found.review)}%. The slider spreads that over all deaths alike, while the review "
-        f"changes particular ones: under the reviewed cause itself the gap is "
-        f"{signed(100 * reviewed)} points."
-    )

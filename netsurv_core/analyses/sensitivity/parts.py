@@ -1,14 +1,14 @@
 """Where the gap comes from: exact parts, by the levels of a column and by time since diagnosis.
 
 If both settings use the same weights, the gap is other-cause deaths observed minus expected. On
-each day, log S_cause-specific − log S_relative grows by A − B, where A = log((W − D_cancer)/(W − D))
-and B = log(W/W⁻). A is shared among that day's other-cause deaths by their weights, and B among
-those at risk by the growth of their weights. One factor then turns the logs into survival.
+each day, the difference of their logs grows by A − B, where A = log((W − D_cancer)/(W − D)) and
+B = log(W/W⁻). A is shared among that day's other-cause deaths by their weights, and B among those
+at risk by the growth of their weights. One factor then turns the logs into survival.
 
 Whatever else sets the cause-specific curve apart is a further part, with its own name.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,6 +22,7 @@ from netsurv_core.data.analysis import Analysis, Split
 from netsurv_core.data.cohort import Cohort
 from netsurv_core.data.life_table import LifeTable
 from netsurv_core.engine.estimates import (
+    Times,
     checked_times,
     each_group,
     merge_notes,
@@ -194,7 +195,7 @@ def gap_parts(
     cohort: Cohort,
     life_table: LifeTable | None,
     parts: str | Split = "age_group",
-    times: Iterable[float] = (1, 5, 10),
+    times: Times = (1, 5, 10),
     analysis: Analysis | None = None,
 ) -> pd.DataFrame:
     """Where the gap between the two settings comes from, in parts that add up to it exactly.
@@ -233,7 +234,7 @@ def gap_parts(
         notes[group.label] = [*said, *filter(None, reasons)]
     table = pd.concat(tables, names=["group", None]).reset_index("group").reset_index(drop=True)
     table.attrs["notes"] = merge_notes(notes)
-    return with_coverage(table, cohort, life_table)
+    return with_coverage(table, cohort, life_table, analysis)
 
 
 def _at_each_time(

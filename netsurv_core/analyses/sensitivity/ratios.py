@@ -8,15 +8,17 @@ import numpy as np
 from netsurv_core.analyses.life_tables.adjust import scaled_by_age, scaled_by_level, stratum_for
 from netsurv_core.analyses.sensitivity.choices import GenevaChoices
 from netsurv_core.base.errors import NetsurvError
-from netsurv_core.base.labels import band_labels
+from netsurv_core.base.labels import as_levels, band_labels
 from netsurv_core.data.analysis import Split
 from netsurv_core.data.cohort import Cohort
 from netsurv_core.data.life_table import LifeTable
 from netsurv_core.engine.group import Group
-from netsurv_core.engine.grouping import EVERYONE, MISSING, levels
+from netsurv_core.engine.grouping import EVERYONE, MISSING, levels, variable
 
 # The one published value at hand: A2 raised Geneva's rates by 30% at age 50.
 HIGHEST_RATIO = 1.3
+# Deprivation matters less in old age. By the first age of a band, the highest default ratio.
+_NARROWING = {50: HIGHEST_RATIO, 60: 1.2, 75: 1.1}
 MAX_LEVELS = 20
 DEPRIVATION = re.compile(
     r"depriv|socio|income|townsend|carstairs|(?<![a-z])(ses|s?imd|edi|dep)(?![a-z])", re.IGNORECASE
@@ -50,17 +52,20 @@ def ratio_columns(cohort: Cohort) -> list[str]:
 def chosen_ratios(cohort: Cohort, table: LifeTable, choices: GenevaChoices) -> Ratios:
     """Pass the cohort before any filter, so that a level keeps its default when others go."""
     column = _deprivation_column(cohort, table) if choices.column is None else choices.column
-    defaults = _default_ratios(cohort, column) if column else {EVERYONE: HIGHEST_RATIO}
+    highest = np.full(len(choices.age_cuts) + 1, HIGHEST_RATIO)
+    if choices.narrowing:
+        highest = np.interp([0, *choices.age_cuts], list(_NARROWING), list(_NARROWING.values()))
+    defaults = {
+        level: tuple((highest**power).round(2).tolist())
+        for level, power in (_default_powers(cohort, column) if column else {EVERYONE: 1.0}).items()
+    }
     given = dict(choices.ratios)
     if strangers := [level for level in given if level not in defaults]:
         raise NetsurvError(
             f"There is a ratio for '{strangers[0]}', but the levels are: {', '.join(defaults)}."
         )
-    bands = len(choices.age_cuts) + 1
-    rows = tuple((level, given.get(level, (ratio,) * bands)) for level, ratio in defaults.items())
-    untouched = any(
-        ratios == (defaults[level],) * bands for level, ratios in rows if level != MISSING
-    )
+    rows = tuple((defaults | given).items())
+    untouched = any(ratios == defaults[level] for level, ratios in rows if level != MISSING)
     return Ratios(column, choices.age_cuts, rows, untouched)
 
 
@@ -86,14 +91,15 @@ def _deprivation_column(cohort: Cohort, table: LifeTable) -> str:
     return ""
 
 
-def _default_ratios(cohort: Cohort, column: str) -> dict[str, float]:
-    """Even steps on the log scale, from the first level to the last, with 1 in the middle."""
+def _default_powers(cohort: Cohort, column: str) -> dict[str, float]:
+    """Of the highest ratio: even steps from −1 for the first level to 1 for the last."""
     names = list(levels(cohort, Split(column=column)).categories)
-    known = [name for name in names if name != MISSING]
+    # Saved analyses rest on this order, which ignores what the levels' names mean.
+    known = [name for name in as_levels(variable(cohort, column)).categories if name != MISSING]
     if not 2 <= len(known) <= MAX_LEVELS:
         raise NetsurvError(
             f"Ratios need a column with 2 to {MAX_LEVELS} values, and '{column}' has "
             f"{len(known):,}. Choose another."
         )
-    steps = np.geomspace(1 / HIGHEST_RATIO, HIGHEST_RATIO, len(known)).round(2).tolist()
-    return dict.fromkeys(names, 1.0) | dict(zip(known, steps, strict=True))
+    steps = np.linspace(-1, 1, len(known)).tolist()
+    return dict.fromkeys(names, 0.0) | dict(zip(known, steps, strict=True))

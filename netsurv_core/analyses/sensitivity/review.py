@@ -45,10 +45,20 @@ def review_error_rates(
     """False negatives and false positives in percent, among deaths known in both codings."""
     if not review_applies(group, analysis):
         return None
-    official = classify(group.cohort, analysis)
-    reviewed = classify(group.cohort, analysis.but(cause="reviewed"))
-    known = group.followed(analysis).until(years).dead & np.isin(official, (CANCER, OTHER))
-    of_cancer, of_other = (official[known & (reviewed == kind)] for kind in (CANCER, OTHER))
-    if not (len(of_cancer) and len(of_other)):
+    (agreed_cancer, missed), (blamed, agreed_other) = review_counts(group, analysis, years)
+    if not (agreed_cancer + missed and agreed_other + blamed):
         return None
-    return 100 * float(np.mean(of_cancer == OTHER)), 100 * float(np.mean(of_other == CANCER))
+    return 100 * missed / (agreed_cancer + missed), 100 * blamed / (agreed_other + blamed)
+
+
+def review_counts(group: Group, analysis: Analysis, years: float) -> list[list[int]]:
+    """The deaths up to this time by reviewed cause, then by official cause: cancer, then other."""
+    counted = group.followed(analysis).until(years).dead
+    official, reviewed = (
+        classify(group.cohort, analysis.but(cause=coding))[counted]
+        for coding in ("official", "reviewed")
+    )
+    return [
+        [int(((reviewed == truth) & (official == recorded)).sum()) for recorded in (CANCER, OTHER)]
+        for truth in (CANCER, OTHER)
+    ]

@@ -11,14 +11,13 @@ from netsurv_core.analyses.sensitivity.horizon import compared_years
 from netsurv_core.analyses.sensitivity.ratios import DEPRIVATION
 from netsurv_core.base.errors import NetsurvError
 from netsurv_core.base.progress import Progress, silent
-from netsurv_core.base.wording import signed
+from netsurv_core.base.units import Z_95
 from netsurv_core.data.analysis import Analysis, Split
 from netsurv_core.data.cohort import Cohort
 from netsurv_core.engine.gap import gap_with_interval
 from netsurv_core.engine.group import Group
 from netsurv_core.engine.grouping import EVERYONE, MISSING, partition, variable, variable_names
 from netsurv_core.estimators.heterogeneity import heterogeneity_p
-from netsurv_core.exhibits.sentences import at_years, reliability_warning
 
 MAX_LEVELS = 40
 _USUAL = re.compile(r"^(age_group|period|sex)$|stage", re.IGNORECASE)
@@ -61,32 +60,12 @@ def subgroup_gaps(
             section.append(names | _row(subgroup, baseline, years))
         found = pd.DataFrame(section)
         tested = found[found["reliable"] & (found["gap_se"] > 0) & (found["level"] != MISSING)]
-        p_value = heterogeneity_p(tested["gap"].to_numpy(), tested["gap_se"].to_numpy())
+        # From the wider limit, or the estimator's shortfall in the old would pass for a difference.
+        errors = (tested["gap"] - tested["gap_lower"]) / Z_95
+        p_value = heterogeneity_p(tested["gap"].to_numpy(), errors.to_numpy())
         rows += [row | {"heterogeneity_p": p_value} for row in section]
     table = pd.DataFrame(rows)
     return table if splits else table.assign(heterogeneity_p=np.nan)
-
-
-def subgroups_sentence(table: pd.DataFrame) -> str:
-    everyone, parts = table.iloc[0], table.iloc[1:]
-    opening = (
-        f"{at_years(everyone['years'])} the gap is {signed(100 * everyone['gap'])} points overall."
-    )
-    opening += reliability_warning(everyone["reliable"])
-    trusted = parts[parts["reliable"]]
-    if parts.empty:
-        return opening
-    if len(trusted) < 2:
-        return f"{opening} Too few subgroups have a reliable estimate at this horizon."
-    low, high = (
-        f"{signed(100 * row['gap'])} ({row['variable']} {row['level']})"
-        for row in (trusted.loc[trusted["gap"].idxmin()], trusted.loc[trusted["gap"].idxmax()])
-    )
-    sentence = f"{opening} In subgroups with a reliable estimate it runs from {low} to {high}."
-    if differing := list(parts.loc[parts["heterogeneity_p"] < 0.05, "variable"].unique()):
-        return f"{sentence} It varies by more than chance with {' and '.join(differing)}."
-    tested = parts["heterogeneity_p"].notna().any()
-    return sentence + (" The differences between those could be chance." if tested else "")
 
 
 def _row(group: Group, baseline: Analysis, years: float) -> dict[str, object]:

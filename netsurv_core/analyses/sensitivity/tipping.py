@@ -1,6 +1,6 @@
 """Tipping points: the reallocation that alone closes the gap, and the inflation that alone does."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import pairwise
 from typing import Literal
@@ -14,6 +14,7 @@ from netsurv_core.data.analysis import Analysis
 from netsurv_core.data.cohort import Cohort
 from netsurv_core.data.life_table import LifeTable
 from netsurv_core.engine.estimates import (
+    Times,
     checked_times,
     each_group,
     merge_notes,
@@ -72,12 +73,22 @@ def tipping_table(group: Group, analysis: Analysis, years: ArrayLike) -> pd.Data
 def tipping(
     cohort: Cohort,
     life_table: LifeTable | None,
-    times: Iterable[float] = (1, 5, 10),
+    times: Times = (1, 5, 10),
     analysis: Analysis | None = None,
 ) -> pd.DataFrame:
-    """By group and time: the gap as a proportion, its interval, and the tipping points in percent.
+    """The gap between the two settings, and the errors that would each alone close it.
 
-    A tipping point is empty where nothing in the slider's range closes the gap.
+    Args:
+        cohort: The patients, with their causes of death.
+        life_table: The population's mortality.
+        times: Years since diagnosis.
+        analysis: The filters, groups, cause and design. Its `reallocate` and `inflate` are
+            ignored. By default, `Analysis()`.
+
+    Returns:
+        A row for each `group` and time (`years`), with the `gap` as a proportion, its 95% limits,
+        and the tipping points `reallocate` and `inflate` in percent. A tipping point is empty where
+        nothing in its range closes the gap, and `attrs["notes"]` says so.
     """
     baseline, years = (analysis or Analysis()).baseline(), checked_times(times)
     tables, notes = {}, {}
@@ -91,7 +102,7 @@ def tipping(
         notes[group.label] += _out_of_range(tables[group.label])
     table = pd.concat(tables, names=["group", None]).reset_index("group").reset_index(drop=True)
     table.attrs["notes"] = merge_notes(notes)
-    return with_coverage(table, cohort, life_table)
+    return with_coverage(table, cohort, life_table, baseline)
 
 
 def _out_of_range(table: pd.DataFrame) -> Iterator[str]:

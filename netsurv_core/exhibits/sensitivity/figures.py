@@ -1,5 +1,6 @@
 """The Geneva scenarios over time, and the tipping points by horizon."""
 
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -27,8 +28,8 @@ _LOOKS = {
     "B4": Look("B4", "#B23A14", "longdash"),
 }
 _TIPPING: dict[Slider, tuple[str, Look]] = {
-    "reallocate": ("Reallocation that closes the gap", style.CAUSE_SPECIFIC),
-    "inflate": ("Inflation that closes the gap", style.RELATIVE),
+    "reallocate": ("Reallocation", style.CAUSE_SPECIFIC),
+    "inflate": ("Inflation", style.RELATIVE),
 }
 _PANELS = (("", (0.0, 0.465)), ("2", (0.535, 1.0)))
 _ZERO_LINE = {"zeroline": True, "zerolinecolor": style.MUTED, "zerolinewidth": 1}
@@ -38,7 +39,7 @@ _LEGEND = {"orientation": "h", "x": 0, "y": 1, "yanchor": "top", "yref": "contai
 
 def geneva_figure(geneva: Geneva, lines: Lines = "both") -> go.Figure:
     """The life-table scenarios on the left and the reallocations on the right, on one scale."""
-    titles = {"A": "A: the life table is wrong", "B": "B: the certificates are wrong"}
+    titles = {"A": "A: wrong life table", "B": "B: wrong causes"}
     traces: list[Trace] = []
     layout: dict[str, Any] = {"annotations": [], "shapes": []}
     for (axis, domain), (family, title) in zip(_PANELS, titles.items(), strict=True):
@@ -51,7 +52,7 @@ def geneva_figure(geneva: Geneva, lines: Lines = "both") -> go.Figure:
             )
         span = [geneva.years[0], geneva.years[-1]]
         _place_panel(layout, axis, domain, title, span, {"range": _gap_range(geneva)})
-        doubtful = ~shown[0].reliable
+        doubtful = ~shown[0].enough_at_risk
         if doubtful.any():
             _shade_unreliable(layout, axis, geneva.years[np.argmax(doubtful)], geneva.years[-1])
     layout["yaxis"]["title"] = {"text": "Gap, points"}
@@ -63,32 +64,38 @@ def geneva_figure(geneva: Geneva, lines: Lines = "both") -> go.Figure:
 def _scenario(
     geneva: Geneva, one: Scenario, lines: Lines, axes: Trace, in_legend: bool
 ) -> list[Trace]:
-    """Bold while it is reliable; the raw curve goes on faintly after that."""
-    look, years = _LOOKS[one.name], geneva.years
+    """Bold while enough are at risk; the raw curve goes on faintly after that."""
+    look, years = replace(_LOOKS[one.name], label=_legend_label(one)), geneva.years
     common = {**axes, "legendgroup": one.name}
     hover: Trace = {"hovertemplate": "%{y:+.1f} points"}
     drawn = []
     if one.band is not None:
         edges = [
-            geneva.smoothed(edge, one.reliable) if lines == "smoothed" else edge
+            geneva.smoothed(edge, one.enough_at_risk) if lines == "smoothed" else edge
             for edge in one.band
         ]
-        lower, upper = (100 * edge[one.reliable] for edge in edges)
-        drawn += style.band(years[one.reliable], lower, upper, look.colour, 0.16, **common)
-    faint = one.gap if lines == "both" else np.where(one.reliable, np.nan, one.gap)
+        lower, upper = (100 * edge[one.enough_at_risk] for edge in edges)
+        drawn += style.band(years[one.enough_at_risk], lower, upper, look.colour, 0.16, **common)
+    faint = one.gap if lines == "both" else np.where(one.enough_at_risk, np.nan, one.gap)
     thin = {"opacity": 0.55, "showlegend": False, "hoverinfo": "skip", **common}
     drawn.append(style.line(years, 100 * faint, Look(look.label, look.colour), 1, **thin))
-    bold = np.where(one.reliable, one.gap, np.nan)
+    bold = np.where(one.enough_at_risk, one.gap, np.nan)
     if lines != "raw":
-        bold = geneva.smoothed(one.gap, one.reliable)
+        bold = geneva.smoothed(one.gap, one.enough_at_risk)
     return [*drawn, style.line(years, 100 * bold, look, showlegend=in_legend, **hover, **common)]
+
+
+def _legend_label(one: Scenario) -> str:
+    if one.reallocate is not None:
+        return f"{one.name}: {one.reallocate:g}% moved"
+    return {"A1": "A1: rates by group", "A2": "A2: highest rates"}.get(one.name, one.name)
 
 
 def _gap_range(geneva: Geneva) -> list[float]:
     """Room for the reliable stretches, so that a wild tail cannot flatten them."""
     values = [np.array([-0.01, 0.01])]
     for one in geneva.scenarios.values():
-        shown = one.reliable if one.reliable[1:].any() else np.isfinite(one.gap)
+        shown = one.enough_at_risk if one.enough_at_risk[1:].any() else np.isfinite(one.gap)
         values.append((one.gap if one.band is None else one.band)[..., shown].ravel())
     low, high = 100 * np.concatenate(values).min(), 100 * np.concatenate(values).max()
     return [low - 0.06 * (high - low), high + 0.06 * (high - low)]
@@ -109,6 +116,7 @@ def tipping_figure(course: pd.DataFrame) -> go.Figure:
         shown = np.clip([-5, 5, *limits.ravel(), *course[marks].to_numpy().ravel()], low, high)
         scale = {"range": [np.nanmin(shown) - 4, np.nanmax(shown) + 4], "ticksuffix": "%"}
         _place_panel(layout, axis, domain, title, [0, 1.05 * years[-1]], scale)
+    layout["yaxis"]["title"] = {"text": "Error that closes the gap"}
     if course["review_reallocate"].notna().any():
         look = Look("Reallocation that the review implies", style.TRUTH.colour, "dash")
         hover = "The review: %{y:+.1f}%<extra></extra>"

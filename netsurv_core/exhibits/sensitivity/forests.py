@@ -1,14 +1,16 @@
 """Forest plots of the published corrections and of the gap by subgroup."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from netsurv_core.analyses.causes.concordance import p_value
 from netsurv_core.analyses.sensitivity.corrections import Corrections, Estimate
-from netsurv_core.base.wording import counted, percent, points_with_interval
+from netsurv_core.base.wording import counted, p_value, percent, points_with_interval
 from netsurv_core.exhibits import style
 from netsurv_core.exhibits.forest import Series, forest
+from netsurv_core.exhibits.sentences import reliability_mark
 
 _LOOKS = {"cause-specific": style.CAUSE_SPECIFIC, "relative": style.RELATIVE}
 
@@ -26,7 +28,7 @@ def corrections_figure(found: Corrections) -> go.Figure:
     return forest(
         [one.correction or "Uncorrected" for one in rows],
         series,
-        f"Net survival at {counted(found.years, 'year')} (the dashed line is overall survival)",
+        f"Net survival at {counted(found.years, 'year')}",
         sections=[_LOOKS[one.setting].label for one in rows],
         remarks=[_correction_remark(one) for one in rows],
         reference=found.overall,
@@ -36,12 +38,15 @@ def corrections_figure(found: Corrections) -> go.Figure:
 
 
 def _correction_remark(one: Estimate) -> str:
-    gap = f", gap {points_with_interval(*one.gap)}" * bool(np.isfinite(one.gap[0]))
-    flags = " †" * (not one.reliable) + ": implausible" * bool(one.implausible)
-    return percent(one.survival[0]) + gap + flags
+    remark = percent(one.survival[0])
+    if np.isfinite(one.gap[0]):
+        remark += f", gap {points_with_interval(*one.gap)}"
+    remark += reliability_mark(one.reliable)
+    return f"{remark}: implausible" if one.implausible else remark
 
 
-def subgroup_figure(table: pd.DataFrame) -> go.Figure:
+def subgroup_figure(table: pd.DataFrame, titles: Mapping[str, str]) -> go.Figure:
+    """`titles` has a heading for each column that the patients are split by."""
     rows = table.to_dict("records")
     gap, lower, upper = (100 * table[key].to_numpy() for key in ("gap", "gap_lower", "gap_upper"))
     return forest(
@@ -50,11 +55,13 @@ def subgroup_figure(table: pd.DataFrame) -> go.Figure:
             for row in rows
         ],
         [Series(style.GAP, gap, lower, upper, table["reliable"].to_numpy())],
-        f"Gap at {counted(rows[0]['years'], 'year')}, points (cause-specific minus relative)",
-        sections=[row["variable"] + _p_value(row["heterogeneity_p"]) for row in rows],
+        f"Gap at {counted(rows[0]['years'], 'year')}, points",
+        sections=[
+            titles.get(row["variable"], "") + _p_value(row["heterogeneity_p"]) for row in rows
+        ],
         remarks=[
             points_with_interval(row["gap"], row["gap_lower"], row["gap_upper"])
-            + " †" * (not row["reliable"])
+            + reliability_mark(row["reliable"])
             if np.isfinite(row["gap"])
             else "no estimate"
             for row in rows

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from netsurv_core.analyses.sensitivity.corrections import Corrections
 from netsurv_core.analyses.sensitivity.error_rates import ErrorRateMap
 from netsurv_core.analyses.sensitivity.landscape import Landscape
-from netsurv_core.base.units import Z_95, Floats
+from netsurv_core.base.units import Floats
 from netsurv_core.exhibits import style
 from netsurv_core.exhibits.style import Look, Trace
 
@@ -26,10 +26,12 @@ def landscape_figure(found: Landscape, reallocate: float, inflate: float) -> go.
     surface = found.map
     grid = {"x": surface.reallocate, "y": surface.inflate}
     trusted = np.outer(found.reliable["inflate"], found.reliable["reallocate"])
+    # The gap in widths of its interval's side that faces zero: within ±1, that includes zero.
     with np.errstate(all="ignore"):
-        score = surface.gap / surface.se
+        facing_zero = np.where(surface.gap > 0, surface.lower, surface.upper)
+        score = surface.gap / np.abs(surface.gap - facing_zero)
     # Plotly shades where a constraint is broken: here, where the score is not outside the limits.
-    chance = {"type": "constraint", "operation": "][", "value": [-Z_95, Z_95]}
+    chance = {"type": "constraint", "operation": "][", "value": [-1, 1]}
     zero = {"type": "constraint", "operation": "=", "value": 0}
     contour = {"type": "contour", **grid, "hoverinfo": "skip", "showlegend": True}
     traces = [
@@ -57,7 +59,7 @@ def landscape_figure(found: Landscape, reallocate: float, inflate: float) -> go.
     if np.isfinite(found.review):
         ends = surface.inflate[[0, -1]]
         traces.append(style.line([found.review] * 2, ends, _REVIEW, 2, hoverinfo="skip"))
-    traces += [_mark(reallocate, inflate, "The sliders", _CHOSEN), _targets(found)]
+    traces += [_mark(reallocate, inflate, "As supposed", _CHOSEN), _targets(found)]
     return style.figure(
         traces,
         480,
@@ -70,20 +72,19 @@ def landscape_figure(found: Landscape, reallocate: float, inflate: float) -> go.
 def _targets(found: Landscape) -> Trace:
     """A heat map's cells cannot be selected, so invisible markers take the clicks."""
     cells = found.map.to_frame()
-    half_width = Z_95 * cells["gap_se"].to_numpy()
-    gap = cells["gap"].to_numpy()
+    gaps = cells[["gap", "gap_lower", "gap_upper"]].to_numpy()
     interval = " (%{customdata[1]:+.1f} to %{customdata[2]:+.1f})"
     return {
         "type": "scatter",
         "mode": "markers",
         "x": cells["reallocate"].to_numpy(),
         "y": cells["inflate"].to_numpy(),
-        "customdata": (100 * np.column_stack([gap, gap - half_width, gap + half_width])).round(1),
+        "customdata": (100 * gaps).round(1),
         "marker": {"color": _CLEAR, "size": 4},
         "showlegend": False,
         "hoverlabel": {"bgcolor": "white", "font": {"color": "#222"}},
         "hovertemplate": "Reallocation %{x}, inflation %{y}<br>Gap %{customdata[0]:+.1f} points"
-        + interval * bool(np.isfinite(half_width).any())
+        + (interval if np.isfinite(gaps[:, 1]).any() else "")
         + "<extra></extra>",
     }
 
@@ -97,7 +98,7 @@ def error_rate_figure(surface: ErrorRateMap, found: Corrections) -> go.Figure:
         {**heat, "hoverinfo": "all", "hovertemplate": hover, "hoverongaps": False},
         *_veil(grid, np.isfinite(surface.gap) & ~surface.plausible, "Implausible", 1.0),
         style.line(surface.line[0], surface.line[1], _NO_GAP, hoverinfo="skip"),
-        _mark(found.rates.false_negative, found.rates.false_positive, "Your rates", _CHOSEN),
+        _mark(found.rates.false_negative, found.rates.false_positive, "The rates assumed", _CHOSEN),
     ]
     if found.review_rates:
         diamond = {**_CHOSEN, "symbol": "diamond", "color": _REVIEW.colour}
@@ -105,7 +106,7 @@ def error_rate_figure(surface: ErrorRateMap, found: Corrections) -> go.Figure:
     return style.figure(
         traces,
         400,
-        xaxis=_axis("Cancer deaths missed (false negatives)", surface.rates),
+        xaxis=_axis("Cancer deaths missed", surface.rates),
         yaxis=_axis("Other deaths blamed on the cancer", surface.rates),
     )
 
