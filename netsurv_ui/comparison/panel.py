@@ -1,117 +1,74 @@
 """The controls beside the Compare figure."""
 
-from dataclasses import dataclass
-from functools import partial
-
-import numpy as np
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
-from netsurv_core.analyses.sensitivity.tipping import RANGES, Slider, tipping_point
-from netsurv_core.base.wording import counted, signed
+from netsurv_core.base.errors import NetsurvError
 from netsurv_core.engine.fractions import missing_cause
-from netsurv_core.exhibits.comparison.text import deaths_moved
+from netsurv_core.exhibits.comparison.live.offline import interactive_page, shown_groups
 from netsurv_core.exhibits.teaching.glossary import tip
-from netsurv_ui import controls, design, display, selection
+from netsurv_ui import controls, design, display, live, navigation, selection
 from netsurv_ui.state import Workspace
 
 _WEIGHTS = {"cohort": "The cohort's other-cause deaths", "life-table": "The life table"}
 _EXTRA_CURVES = {"overall": "Overall survival", "cause-specific-km": "Unweighted Kaplan-Meier"}
 
 
-@dataclass(frozen=True)
-class Panel:
-    extra_methods: list[str]
-    # The room under each slider, filled once the curves are on the screen.
-    under: dict[Slider, DeltaGenerator]
-
-
-def draw(work: Workspace) -> Panel:
+def draw(work: Workspace) -> list[str]:
+    """Returns the further methods that are to be drawn."""
     no_cause = missing_cause(work.cohort, work.analysis.cause, work.analysis.definition) is not None
-    controls.coding(work)
-    under: dict[Slider, DeltaGenerator] = {
-        "reallocate": _slider(
-            work,
-            "reallocate",
-            "Reallocate deaths to cancer",
-            tip(
-                "Reallocation",
-                "Above zero, this share of other-cause deaths become cancer deaths; below zero, "
-                "this share of cancer deaths become other-cause deaths. It moves only the "
-                "cause-specific curve.",
-            ),
-            disabled=no_cause,
-        ),
-        "inflate": _slider(
-            work,
-            "inflate",
-            "Inflate the life table",
-            tip("Inflation", "The slider says by how much. It moves only the relative curve."),
-        ),
-    }
-    left, right = st.columns([3, 2], vertical_alignment="bottom")
-    with left:
-        controls.horizon(work)
-    right.button(
-        "Reset",
-        on_click=partial(work.change, reallocate=0.0, inflate=0.0),
-        disabled=work.analysis == work.analysis.baseline(),
-        width="stretch",
+    live.figure_controls()
+    with st.container(horizontal=True, gap="xsmall"):
+        with st.container():
+            selection.split(work)
+        with st.container(width=118):
+            controls.horizon(work)
+    with st.container(horizontal=True, gap="xsmall"):
+        with st.popover("Patients", width="stretch"), st.container(width=340):
+            selection.filters(work)
+        with st.popover("Options", width="stretch"), st.container(width=340):
+            extra_methods = _options(work, no_cause)
+    if not no_cause:
+        navigation.link("sensitivity", "Where does the gap come from?")
+    return extra_methods
+
+
+def offer_interactive_page(work: Workspace) -> None:
+    """The file is made on the click, with the sliders as they are then."""
+    try:
+        shown_groups(work.groups(), work.analysis)
+        _refuse_named_patients(work)
+    except NetsurvError as reason:
+        display.caption(f"There is no interactive page to download. {reason}")
+        return
+    st.download_button(
+        "Download as an interactive page",
+        lambda: interactive_page(work.groups(), work.everyone(), work.analysis),
+        "netsurv-compare.html",
+        "text/html",
+        help="One file with the figure and its controls, for a talk or a supplement. It works "
+        "offline and holds no patient's row.",
+        on_click="ignore",
+        type="tertiary",
+        icon=":material/download:",
     )
-    left, right = st.columns(2)
-    with left.popover("Patients", width="stretch"), st.container(width=380):
-        selection.split(work)
-        selection.filters(work)
-    with right.popover("Options", width="stretch"), st.container(width=380):
-        extra_methods = _options(work, no_cause)
-    return Panel(extra_methods, under)
 
 
-def describe_sliders(work: Workspace, panel: Panel, has_gap: bool) -> None:
-    factor = 1 + work.analysis.inflate / 100
-    with panel.under["reallocate"]:
-        if has_gap:
-            display.caption(deaths_moved(work.groups(), work.analysis))
-    with panel.under["inflate"]:
-        display.caption(f"Population death rates × {factor:.2f}.")
+def _refuse_named_patients(work: Workspace) -> None:
+    """The file lists the filters and the groups, which must not quote ids or dates."""
+    if work.cohort.simulated or not (work.analysis.filters or work.analysis.by):
+        return
+    # Imported here because they reach every page's settings, which the first page can do without.
+    from netsurv_core.saved.format import Pages
+    from netsurv_core.saved.privacy import Identifiers, refuse_named_patients
+    from netsurv_ui.cohort.upload import current_upload
 
-
-def offer_tipping_points(work: Workspace, panel: Panel, years: float) -> None:
-    """Under each slider, the value that alone closes the gap, as a button that goes there."""
-    whose = ", for all groups together" if work.analysis.by else ""
-    for slider, room in panel.under.items():
-        point = tipping_point(work.everyone(), work.analysis, slider, years)
-        found = bool(np.isfinite(point))
-        room.button(
-            f"Tipping point: {signed(point)}%" if found else "No tipping point in this range",
-            key=f"tip-{slider}",
-            help=tip(
-                "Tipping point", f"This value closes the gap at {counted(years, 'year')}{whose}."
-            ),
-            on_click=partial(work.change, **{"reallocate": 0.0, "inflate": 0.0, slider: point}),
-            disabled=not found,
-            type="tertiary",
-            icon=":material/my_location:",
-        )
-
-
-def _slider(
-    work: Workspace, name: Slider, label: str, help: str, disabled: bool = False
-) -> DeltaGenerator:
-    value = getattr(work.analysis, name)
-    low, high = RANGES[name]
-    with st.container(gap=None):
-        st.slider(
-            label,
-            min(low, value),
-            max(high, value),
-            step=1.0,
-            format="%+.0f%%" if value.is_integer() else "%+.1f%%",
-            help=help,
-            disabled=disabled,
-            **controls.setting(work, name),
-        )
-        return st.container(gap=None, key=f"under-{name}")
+    upload = current_upload(work)
+    identifiers = Identifiers(
+        work.cohort, upload.reading.options if upload and upload.reading else None
+    )
+    refuse_named_patients(identifiers, work.table, work.analysis, Pages())
+    if any(map(identifiers.lists_patients, work.analysis.by)):
+        raise NetsurvError("The split singles out patients.")
 
 
 def _options(work: Workspace, no_cause: bool) -> list[str]:

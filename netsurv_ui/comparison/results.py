@@ -1,33 +1,110 @@
-"""What the Compare page shows: the exhibit, and the ways on from it."""
+"""The Compare page's exhibit. A slider's release runs only this again."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from netsurv_core.analyses.comparison.curves import compare, helpful_age_limit
+from netsurv_core.analyses.comparison.curves import (
+    ComparisonPoints,
+    compare,
+    helpful_age_limit,
+    read_off,
+)
+from netsurv_core.analyses.comparison.nodes import slider_ranges
 from netsurv_core.engine.grouping import AGE
+from netsurv_core.exhibits.comparison.exhibit import exhibit_of
 from netsurv_core.exhibits.comparison.figure import MAX_PANELS
-from netsurv_core.exhibits.comparison.text import why_unreliable
+from netsurv_core.exhibits.comparison.live import view
 from netsurv_core.exhibits.exhibit import Exhibit
-from netsurv_ui import navigation, selection
+from netsurv_ui import display, exhibit_view, links, live, navigation, selection
 from netsurv_ui.state import Workspace
+from netsurv_ui.turns import in_turn
 
-_QUICK_INTERVAL = 10_000  # patients
-
-
-def is_quick(work: Workspace) -> bool:
-    return len(work.cohort) <= _QUICK_INTERVAL and not work.analysis.by
+_QUICK_INTERVAL = 10_000  # patients. With more, the curves come first and the gap's band follows.
 
 
-def offer_remedies(work: Workspace, exhibit: Exhibit) -> None:
+@dataclass(frozen=True, eq=False)
+class _Result:
+    inputs: tuple[Any, ...]
+    points: list[ComparisonPoints]
+    exhibit: Exhibit
+    view: view.Json
+
+
+@st.fragment
+def draw(work: Workspace, extra_methods: Sequence[str], below: DeltaGenerator) -> None:
+    """The sentence and the figure here, and all that follows them in `below`."""
+    part, is_small = live.Part("figure", "compare"), len(work.cohort) <= _QUICK_INTERVAL
+    is_release = part.requested is None
+    with display.errors_shown(), in_turn(short=is_small and is_release and not work.analysis.by):
+        # A browser asks for more as soon as it has drawn curves that lack their interval.
+        result = _result(work, extra_methods, with_interval=is_small or not is_release)
+        extras = _extras(work, result)
+        ready = part.ready_extras(extras)
+        if "plot" in (part.requested or ()) and result.exhibit.figure:
+            ready["plot"] = result.exhibit.figure.to_json(validate=False)
+        part.mount(result.view, extras, ready, partial(_move, work))
+        with below:
+            with st.container(key="exhibit-compare", gap="xxsmall"):
+                exhibit_view.footer(result.exhibit)
+            exhibit_view.details(result.exhibit)
+            _offer_remedies(work, result)
+        links.update(work)
+
+
+def _move(work: Workspace, position: dict[str, Any]) -> None:
+    work.change(**{name: position[name] for name in ("cause", "reallocate", "inflate")})
+
+
+def _result(work: Workspace, extra_methods: Sequence[str], with_interval: bool) -> _Result:
+    """The last one is kept, since the browser's requests run this again with nothing changed."""
+    inputs = (work.groups(), work.analysis, tuple(extra_methods))
+    with work.lock:
+        last = work.results.get(_Result)
+    if last and last.inputs == inputs and (last.points[0].complete or not with_interval):
+        return last
+    points = [
+        read_off(compare(group, work.analysis, extra_methods), with_interval)
+        for group in work.groups()
+    ]
+    exhibit = exhibit_of(points)
+    shown = view.exact_view(points, exhibit, "glossary") | {"plotly": live.plotly_address()}
+    result = _Result(inputs, points, exhibit, shown)
+    with work.lock:
+        work.results[_Result] = result
+    return result
+
+
+def _extras(work: Workspace, result: _Result) -> dict[str, live.Extra]:
+    """They serve every position of the controls, and go with the patients that they describe."""
+    first, everyone = result.points[0].comparison, work.everyone()
+    unmoved = first.analysis.baseline()
+    codings = tuple(view.codings_of(first))
+    if len(codings) > 1:
+        unmoved = unmoved.but(cause="official")
+    ranges = tuple(slider_ranges(first.analysis).values())
+    drawn = (unmoved, tuple(first.curves), ranges, first.quoted_years)
+    return {
+        "nodes": live.Extra(first.group, drawn, partial(view.nodes_view, result.points)),
+        "tipping": live.Extra(everyone, unmoved, partial(view.tipping_view, everyone, unmoved)),
+    }
+
+
+def _offer_remedies(work: Workspace, result: _Result) -> None:
     """What could be done about the exhibit's warnings."""
-    if exhibit.assumptions.warnings:
+    if result.exhibit.assumptions.warnings:
         navigation.link("life_tables", "Check the life table")
     analysis = work.analysis
-    drawn = work.groups()[:MAX_PANELS]
-    worst = next((one for one in drawn if why_unreliable(compare(one, analysis))), None)
-    if worst and (limit := work.cached(helpful_age_limit, worst, analysis.but(reallocate=0.0))):
-        st.button(
-            f"Keep patients aged up to {limit} at diagnosis",
-            on_click=partial(selection.set_filter, work, AGE, high=limit),
-        )
+    for reading in result.points[:MAX_PANELS]:
+        start = reading.comparison.unreliable_from
+        if start is not None and start <= analysis.horizon:
+            group = reading.comparison.group
+            limit = work.cached(helpful_age_limit, group, analysis.but(reallocate=0.0))
+            if limit and st.button(f"Keep patients aged up to {limit} at diagnosis"):
+                selection.set_filter(work, AGE, high=limit)
+                st.rerun()
+            return

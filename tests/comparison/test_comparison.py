@@ -7,7 +7,6 @@ from netsurv_core.engine.estimates import each_group
 from netsurv_core.engine.group import Group
 from netsurv_core.exhibits.comparison.figure import compare_figure
 from netsurv_core.exhibits.comparison.text import (
-    deaths_moved,
     sentence,
     summary_table,
     why_unreliable,
@@ -50,17 +49,9 @@ def test_with_no_cause_only_the_relative_setting_speaks():
     assert list(summary_table(found)) == ["Years", "At risk", "Relative"]
 
 
-@pytest.mark.parametrize(
-    ("percent", "text"),
-    [(20, "2 of 10 other-cause deaths moved to cancer."), (-25, "5 of 20 cancer deaths moved")],
-)
-def test_deaths_moved_are_counted(percent, text):
-    assert deaths_moved([Group(SIMPLE, None)], Analysis(reallocate=percent)).startswith(text)
-
-
 def test_an_old_survivor_is_explained_and_an_age_limit_offered():
     group = Group(make_cohort([6000] * 51, False, age=[92] + [50] * 50), make_table())
-    assert "very old survivors" in why_unreliable(compare(group, Analysis(horizon=15)))
+    assert "very old survivors" in why_unreliable(compare(group, Analysis()), [15])[1]
     assert why_unreliable(compare(group, Analysis(horizon=2))) is None
     assert helpful_age_limit(group, Analysis(horizon=15)) == 89
 
@@ -78,7 +69,7 @@ def test_axes_stand_still_and_the_baseline_stays_while_sliders_move():
     for axis in ("xaxis", "yaxis", "yaxis2"):
         assert before.layout[axis].range == after.layout[axis].range
     names = [[trace.name for trace in figure.data] for figure in (before, after)]
-    assert [one.count("Before the sliders") for one in names] == [0, 3]
+    assert [one.count("Unadjusted") for one in names] == [0, 3]
 
 
 def test_group_names_stay_text_in_the_figure():

@@ -1,12 +1,13 @@
 """The two settings side by side for one group: the curves, and the numbers read off them."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from netsurv_core.base.units import Floats
+from netsurv_core.base.units import Bools, Floats
 from netsurv_core.data.analysis import Analysis
 from netsurv_core.engine.estimates import quotable_years
 from netsurv_core.engine.fractions import has_cause
@@ -23,8 +24,8 @@ HEADINGS = {
     "cause-specific-km": "Unweighted Kaplan-Meier",
     "overall": "Overall",
 }
-_STEPS = 240
-_STEPS_AN_INTERVAL = 5  # the gap's interval is most of the cost of a slider move
+STEPS = 240
+_INTERVALS = 49  # times at which the gap gets one, which is most of the cost of a slider move
 _INTERVAL = ("gap_se", "gap_lower", "gap_upper")
 _AGE_LIMITS = (99, 94, 89, 84, 79, 74, 69)
 
@@ -90,6 +91,18 @@ class ComparisonPoints:
     years: Floats
     points: dict[str, dict[str, np.ndarray]]  # by method, the columns of `Curve.points`
     gaps: dict[str, np.ndarray] | None
+    interval_rows: Bools  # the times at which the gap's interval is worked out
+    complete: bool  # False while that interval is still to come
+
+    @property
+    def reliable(self) -> Bools:
+        """Whether both settings are, and so the gap."""
+        return np.all([self.points[name]["reliable"] for name in self.comparison.baselines], axis=0)
+
+    @property
+    def drawn(self) -> Bools:
+        """The table goes on past the horizon, and the figure does not."""
+        return self.years <= self.comparison.analysis.horizon
 
     def row(self, years: float) -> int:
         return int(np.searchsorted(self.years, years))
@@ -100,8 +113,7 @@ class ComparisonPoints:
         for name, points in self.points.items():
             prefix = name.replace("-", "_")
             columns |= {f"{prefix}_{key}": points[key] for key in points if key != "years"}
-        settings = [self.points[name]["reliable"] for name in self.comparison.baselines]
-        return pd.DataFrame(columns | (self.gaps or {}) | {"reliable": np.all(settings, axis=0)})
+        return pd.DataFrame(columns | (self.gaps or {}) | {"reliable": self.reliable})
 
 
 def table_years(analysis: Analysis) -> list[float]:
@@ -112,20 +124,30 @@ def table_years(analysis: Analysis) -> list[float]:
 
 def read_off(comparison: Comparison, with_interval: bool = True) -> ComparisonPoints:
     analysis = comparison.analysis
-    grid = np.linspace(min(analysis.conditional, analysis.horizon), analysis.horizon, _STEPS + 1)
-    grid, quoted = grid.round(6), [*table_years(analysis), comparison.quoted_years or grid[0]]
-    years = np.unique([*grid, *quoted])
+    grid = np.linspace(min(analysis.conditional, analysis.horizon), analysis.horizon, STEPS + 1)
+    grid = grid.round(6)
+    quoted = [*table_years(analysis), comparison.quoted_years or grid[0]]
+    return read_at(comparison, grid, quoted, with_interval)
+
+
+def read_at(
+    comparison: Comparison, grid: Floats, quoted: Sequence[float], with_interval: bool = True
+) -> ComparisonPoints:
+    """The gap has its interval at the quoted times, and at some times of the grid."""
+    group, analysis = comparison.group, comparison.analysis
+    years = np.unique(np.append(grid, quoted))
+    spacing = math.ceil(len(grid) / _INTERVALS)
+    rows = np.isin(years, np.append(grid[::spacing], quoted))
     gaps = None
     if comparison.has_gap:
         gaps = {key: np.full(len(years), np.nan) for key in ("gap", *_INTERVAL)}
-        gaps["gap"] = gap(comparison.group, analysis, years)
+        gaps["gap"] = gap(group, analysis, years)
         if with_interval:
-            rows = np.isin(years, [*grid[::_STEPS_AN_INTERVAL], *quoted])
-            limits = gap_with_interval(comparison.group, analysis, years[rows])
+            limits = gap_with_interval(group, analysis, years[rows])
             for key in _INTERVAL:
                 gaps[key][rows] = limits[key]
     points = {name: found.points(years) for name, found in comparison.curves.items()}
-    return ComparisonPoints(comparison, years, points, gaps)
+    return ComparisonPoints(comparison, years, points, gaps, rows, with_interval or gaps is None)
 
 
 def helpful_age_limit(group: Group, analysis: Analysis) -> int | None:

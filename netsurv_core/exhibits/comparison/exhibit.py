@@ -13,14 +13,13 @@ from netsurv_core.data.cohort import Cohort
 from netsurv_core.data.life_table import LifeTable
 from netsurv_core.engine.estimates import above_one, each_group, merge_notes, too_old
 from netsurv_core.engine.fractions import missing_cause
+from netsurv_core.engine.gap import NO_INTERVAL
 from netsurv_core.engine.group import Group
-from netsurv_core.exhibits import no_deaths
 from netsurv_core.exhibits.assumptions import Assumptions
 from netsurv_core.exhibits.comparison import text
 from netsurv_core.exhibits.comparison.figure import MAX_PANELS, compare_figure, leaves_the_figure
 from netsurv_core.exhibits.comparison.methods_text import comparison_methods
 from netsurv_core.exhibits.exhibit import Exhibit
-from netsurv_core.exhibits.sentences import why_no_interval
 
 _OFF_THE_FIGURE = (
     "The relative curve rises past 100% and off the figure: the life table expects more deaths "
@@ -50,54 +49,85 @@ def compare(cohort: Cohort, life_table: LifeTable, analysis: Analysis | None = N
     return comparison_exhibit(list(groups), analysis)
 
 
-def comparison_exhibit(
-    groups: Sequence[Group],
-    analysis: Analysis,
-    extra_methods: Sequence[str] = (),
-    with_interval: bool = True,
-) -> Exhibit:
-    comparisons = [curves.compare(group, analysis, extra_methods) for group in groups]
-    points = [curves.read_off(one, with_interval) for one in comparisons]
-    has_gap, cohort = comparisons[0].has_gap, groups[0].whole
-    years = np.array(table_years(analysis))
-    numbers = pd.concat([one.to_frame() for one in points], ignore_index=True)
-    tabled = numbers[numbers["years"].isin(years)]
-    remarks, warnings = {}, {}
-    for one in comparisons:
-        remarks[one.group.label] = [note for found in one.curves.values() for note in found.notes]
-        warnings[one.group.label] = [
-            *no_deaths.warnings_for(one.group),
-            *filter(None, [text.why_unreliable(one)]),
-            *above_one(one.curves[RELATIVE], "Relative survival", years),
-            *too_old(one.group, one.curves[RELATIVE], years),
-        ]
+def comparison_exhibit(groups: Sequence[Group], analysis: Analysis) -> Exhibit:
+    return exhibit_of([curves.read_off(curves.compare(group, analysis)) for group in groups])
+
+
+def exhibit_of(points: Sequence[ComparisonPoints]) -> Exhibit:
+    first = points[0].comparison
+    analysis, cohort = first.analysis, first.group.whole
+    warnings, remarks = _warnings_and_remarks(points)
     no_cause = missing_cause(cohort, analysis.cause, analysis.definition)
     return Exhibit(
         "compare",
-        "Net survival in the two settings" if has_gap else "Net survival",
-        Assumptions.of(groups[0], analysis),
+        "Net survival in the two settings" if first.has_gap else "Net survival",
+        Assumptions.of(first.group, analysis),
         text.sentence(points),
         draw=partial(compare_figure, points),
         printed=text.summary_table(points),
-        numbers={"Net survival curves": numbers, "Net survival": tabled},
+        numbers={
+            "Net survival curves": partial(_numbers, points),
+            "Net survival": partial(_numbers, points, table_years(analysis)),
+        },
         caption=_caption(points),
         remarks=[
-            *merge_notes(remarks),
-            *why_no_interval(tabled),
+            *remarks,
+            NO_INTERVAL if any(map(_lacks_an_interval, points)) else "",
             _OFF_THE_FIGURE if leaves_the_figure(points) else "",
             f"There is no cause-specific survival. {no_cause}" if no_cause else "",
         ],
-        warnings=merge_notes(warnings),
-        method=comparison_methods(cohort, analysis, has_gap),
+        warnings=warnings,
+        method=comparison_methods(cohort, analysis, first.has_gap),
         wide=len(points) > 1,
     )
 
 
+def _numbers(points: Sequence[ComparisonPoints], years: Sequence[float] = ()) -> pd.DataFrame:
+    """A download always has the gap's interval, even if the screen does not have it yet."""
+    whole = [one if one.complete else curves.read_off(one.comparison) for one in points]
+    numbers = pd.concat([one.to_frame() for one in whole], ignore_index=True)
+    return numbers[numbers["years"].isin(years)] if years else numbers
+
+
+def _lacks_an_interval(points: ComparisonPoints) -> bool:
+    if not (points.gaps and points.complete):
+        return False
+    rows = [points.row(years) for years in table_years(points.comparison.analysis)]
+    return bool((np.isfinite(points.gaps["gap"]) & np.isnan(points.gaps["gap_lower"]))[rows].any())
+
+
+def _warnings_and_remarks(points: Sequence[ComparisonPoints]) -> tuple[list[str], list[str]]:
+    """A mark at the end of the figure is a warning. Any other mark is explained in a remark."""
+    warnings, remarks, doubtful = {}, {}, 0
+    for reading in points:
+        one, title = reading.comparison, text.group_title(reading.comparison.group)
+        tabled, relative = table_years(one.analysis), one.curves[RELATIVE]
+        end = reading.years[reading.drawn & np.isfinite(reading.points[RELATIVE]["estimate"])][-1:]
+        at_end = text.why_unreliable(one, end.tolist())
+        doubtful += bool(at_end)
+        warnings[title] = [
+            *(at_end[:1] if len(points) == 1 else ()),
+            *above_one(relative, "Relative survival", np.array(tabled)),
+            *too_old(one.group, relative, np.array(tabled)),
+        ]
+        remarks[title] = [
+            *text.why_unreliable(one, [*tabled, *end]),
+            *(note for found in one.curves.values() for note in found.notes),
+        ]
+    said = list(merge_notes(warnings))
+    if doubtful and len(points) > 1:
+        said.append(f"In {doubtful} of the {len(points)} groups a curve ends unreliable.")
+    return said, list(merge_notes(remarks))
+
+
 def _caption(points: Sequence[ComparisonPoints]) -> str:
     analysis = points[0].comparison.analysis
-    said = ["Bands and brackets are 95% intervals."]
+    said = ["Bands and brackets are 95% intervals. A shaded stretch of time is unreliable."]
     if points[0].gaps:
-        said.append("The gap is cause-specific minus relative.")
+        said.append(
+            "The gap is cause-specific minus relative. Its interval reaches further down, since "
+            "relative survival tends to fall short in the very old."
+        )
     if analysis != analysis.baseline():
         said.append("Thin lines are without the reallocation or inflation.")
     if len(points) > MAX_PANELS:

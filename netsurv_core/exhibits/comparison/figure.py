@@ -9,6 +9,9 @@ import plotly.graph_objects as go
 
 from netsurv_core.analyses.comparison.curves import CAUSE_SPECIFIC, RELATIVE, ComparisonPoints
 from netsurv_core.base.units import Floats
+from netsurv_core.data.analysis import Analysis
+from netsurv_core.engine.group import Group
+from netsurv_core.engine.grouping import variable_label
 from netsurv_core.exhibits import style
 from netsurv_core.exhibits.style import Look, Trace
 
@@ -19,19 +22,24 @@ LOOKS = {
     "cause-specific-km": style.KAPLAN_MEIER,
     "overall": style.OVERALL,
 }
+BASELINE = "Unadjusted"
+_TITLE_CHARACTERS = {1: 42, 2: 39, 3: 25, 4: 18}  # by columns, allowing for bold capitals
+_TITLE_LINE = 16  # pixels
 _MARGIN = {"l": 64, "r": 18, "t": 34, "b": 44}
 # Pixels, from the top of a panel down.
 _SINGLE = {"title": 0, "survival": 315, "at risk": 50, "gap": 105, "space": 0}
-_SEVERAL = {"title": 24, "survival": 215, "at risk": 46, "gap": 80, "space": 40}
+_SEVERAL = {"title": 0, "survival": 215, "at risk": 46, "gap": 80, "space": 40}
 
 
 def compare_figure(readings: Sequence[ComparisonPoints]) -> go.Figure:
     """The axes depend on the baseline alone, so they stand still while a slider moves."""
     readings = readings[:MAX_PANELS]
-    columns = len(readings) if len(readings) <= 4 else 3 if len(readings) in (5, 6, 9) else 4
+    columns = panel_columns(len(readings))
     rows = math.ceil(len(readings) / columns)
     sizes = dict(_SINGLE if rows == 1 else _SEVERAL)
-    sizes["title"] = _SEVERAL["title"] * bool(readings[0].comparison.group.levels)
+    titles = [_title(reading.comparison.group, columns) for reading in readings]
+    if titles[0]:
+        sizes["title"] = 9 + _TITLE_LINE * max(1 + title.count("<br>") for title in titles)
     if readings[0].gaps is None:
         sizes["survival"] += sizes["gap"]
         sizes["gap"] = 0
@@ -50,6 +58,7 @@ def compare_figure(readings: Sequence[ComparisonPoints]) -> go.Figure:
             top,
             {part: pixels / height for part, pixels in sizes.items()},
             ranges,
+            titles[index],
         )
         traces += panel.traces()
     layout["annotations"].append(
@@ -66,12 +75,40 @@ def compare_figure(readings: Sequence[ComparisonPoints]) -> go.Figure:
     )
 
 
+def panel_columns(panels: int) -> int:
+    if panels <= 4:
+        return panels
+    return 3 if panels in (5, 6, 9) else 4
+
+
+def survival_title(analysis: Analysis) -> str:
+    return "Standardised net survival" if analysis.standardise else "Net survival"
+
+
+def year_ticks(horizon: float, narrow: bool) -> list[float]:
+    steps = (0.1, 0.25, 0.5, 1, 2, 5, 10, 20, 50)
+    step = next(step for step in steps if horizon / step <= (3 if narrow else 6))
+    return [round(step * count, 2) for count in range(int(horizon / step + 1e-9) + 1)]
+
+
+def _title(group: Group, columns: int) -> str:
+    """Wrapped to a panel of a journal's figure. A long name is cut, and its level is kept."""
+    characters, lines = _TITLE_CHARACTERS[columns], []
+    for name, level in group.levels.items():
+        label = variable_label(name)
+        if len(f"{label}={level}") <= characters:
+            lines.append(style.literal(f"{label}={level}"))
+        else:
+            lines += [style.wrapped(label, characters, 2), style.wrapped(f"= {level}", characters)]
+    return "<br>".join(lines)
+
+
 def axis_ranges(readings: Sequence[ComparisonPoints]) -> tuple[float, float]:
     """The top of the survival axis, and the half-height of the gap's."""
     top, widest = 1.0, 0.0
     for reading in readings:
         baselines = reading.comparison.baselines
-        years = reading.years[reading.years <= reading.comparison.analysis.horizon]
+        years = reading.years[reading.drawn]
         values = {}
         for name, found in baselines.items():
             points = found.points(years)
@@ -87,8 +124,7 @@ def leaves_the_figure(readings: Sequence[ComparisonPoints]) -> bool:
     top, _ = axis_ranges(readings[:MAX_PANELS])
     for reading in readings[:MAX_PANELS]:
         points = reading.points[RELATIVE]
-        shown = points["reliable"] & (reading.years <= reading.comparison.analysis.horizon)
-        if (points["estimate"][shown] > top).any():
+        if (points["estimate"][points["reliable"] & reading.drawn] > top).any():
             return True
     return False
 
@@ -111,7 +147,7 @@ class _Panel:
             for number in (index + 1, 2 * index + 1, 2 * index + 2)
         )
         self.horizon = reading.comparison.analysis.horizon
-        self.shown = reading.years <= self.horizon
+        self.shown = reading.drawn
         self.years = reading.years[self.shown].astype(np.float32)
 
     def place(
@@ -120,10 +156,11 @@ class _Panel:
         top: float,
         heights: dict[str, float],
         ranges: tuple[float, float],
+        title: str,
     ) -> None:
         foot = top - heights["survival"]
         bottom = max(foot - heights["at risk"] - heights["gap"], 0)
-        ticks = _ticks(self.horizon, 3 if self.narrow else 6)
+        ticks = year_ticks(self.horizon, self.narrow)
         self.layout[f"xaxis{self.time}"] = {
             "domain": across,
             "range": (0, self.horizon),
@@ -135,7 +172,8 @@ class _Panel:
             "showgrid": False,
             "hoverformat": ".1f",
         }
-        self._vertical(self.survival, "Net survival", (foot, top), (0, ranges[0]), ".0%")
+        survival = survival_title(self.reading.comparison.analysis)
+        self._vertical(self.survival, survival, (foot, top), (0, ranges[0]), ".0%")
         if self.reading.gaps:
             limits = (-100 * ranges[1], 100 * ranges[1])
             self._vertical(self.gap, "Gap, points", (bottom, bottom + heights["gap"]), limits, "+d")
@@ -147,9 +185,9 @@ class _Panel:
             }
         self._write_at_risk(ticks, foot - heights["at risk"] * 0.5, across[0])
         self._mark_unreliable(bottom, top)
-        if self.reading.comparison.group.levels:
-            title = f"<b>{style.literal(self.reading.comparison.group.label)}</b>"
-            self._annotate(title, across[0], top, "paper", xanchor="left", yanchor="bottom")
+        if title:
+            place = {"xanchor": "left", "yanchor": "bottom", "align": "left"}
+            self._annotate(f"<b>{title}</b>", across[0], top, "paper", **place)
 
     def traces(self) -> list[Trace]:
         comparison = self.reading.comparison
@@ -170,10 +208,11 @@ class _Panel:
             drawn.append(self._ghost(before[name], LOOKS[name], axes, name == moved[0]))
         if gaps := self.reading.gaps:
             axes = {**axes, "yaxis": f"y{self.gap}"}
-            trusted = np.all([self.reading.points[name]["reliable"] for name in before], axis=0)
-            trusted = trusted[self.shown]
-            spread = _bridged(self.reading.years, gaps["gap_upper"] - gaps["gap"])
-            lower, upper = 100 * (gaps["gap"] - spread), 100 * (gaps["gap"] + spread)
+            trusted = self.reading.reliable[self.shown]
+            lower, upper = (
+                100 * (gaps["gap"] + _bridged(self.reading.years, gaps[limit] - gaps["gap"]))
+                for limit in ("gap_lower", "gap_upper")
+            )
             drawn += self._band(lower, upper, style.GAP, axes)
             drawn += self._line(100 * gaps["gap"], trusted, style.GAP, "%{y:+.1f} points", axes)
             if moved:
@@ -184,16 +223,15 @@ class _Panel:
     def _line(
         self, values: Floats, trusted: np.ndarray, look: Look, hover: str, axes: Trace
     ) -> list[Trace]:
-        """Bold while it is reliable and faint afterwards."""
+        """Bold while it is reliable, and faint before and after."""
         values = values[self.shown].astype(np.float32)
-        end = int(trusted.sum())
+        near_doubt = np.convolve(~trusted, [1, 1, 1], "full")[1:-1] > 0
+        bold, rest = (np.where(kept, values, np.nan) for kept in (trusted, near_doubt))
         common = {**axes, "hovertemplate": hover}
-        lines = [style.line(self.years[:end], values[:end], look, showlegend=self.first, **common)]
-        if np.isfinite(values[end:]).any():
-            rest = slice(max(end - 1, 0), None)
-            faint = {"opacity": 0.55, "showlegend": False}
-            lines.append(style.line(self.years[rest], values[rest], look, 1.2, **faint, **common))
-        return lines
+        return [
+            style.line(self.years, bold, look, showlegend=self.first, **common),
+            style.line(self.years, rest, look, 1.2, opacity=0.55, showlegend=False, **common),
+        ]
 
     def _band(self, lower: Floats, upper: Floats, look: Look, axes: Trace) -> list[Trace]:
         lower, upper = lower[self.shown], upper[self.shown]
@@ -206,7 +244,7 @@ class _Panel:
         return style.line(
             self.years,
             values[self.shown].astype(np.float32),
-            Look("Before the sliders", look.colour),
+            Look(BASELINE, look.colour),
             1.2,
             opacity=0.45,
             hoverinfo="skip",
@@ -235,21 +273,28 @@ class _Panel:
             self._annotate("At risk", left, height, "paper", xanchor="right", xshift=-8)
 
     def _mark_unreliable(self, bottom: float, top: float) -> None:
-        start = self.reading.comparison.unreliable_from
-        if start is None or start >= self.horizon:
-            return
-        span = {"xref": f"x{self.time}", "x0": start, "x1": self.horizon}
-        shade = {
-            "fillcolor": style.faded(style.MUTED, 0.14),
-            "line": {"width": 0},
+        estimates = [
+            self.reading.points[name]["estimate"] for name in self.reading.comparison.baselines
+        ]
+        doubtful = (np.isfinite(estimates).all(axis=0) & ~self.reading.reliable)[self.shown]
+        edges = np.flatnonzero(np.diff(doubtful, prepend=False, append=False))
+        shade = {"type": "rect", "fillcolor": style.faded(style.MUTED, 0.14), "line": {"width": 0}}
+        shade |= {
             "layer": "below",
+            "xref": f"x{self.time}",
+            "yref": "paper",
+            "y0": bottom,
+            "y1": top,
         }
-        self.layout["shapes"].append(
-            {"type": "rect", **span, "yref": "paper", "y0": bottom, "y1": top, **shade}
-        )
-        self._annotate(
-            "<i>unreliable</i>", self.horizon, top, f"x{self.time}", xanchor="right", yanchor="top"
-        )
+        stretches = [
+            (float(self.years[a]), float(self.years[b - 1])) for a, b in edges.reshape(-1, 2)
+        ]
+        self.layout["shapes"] += [shade | {"x0": start, "x1": end} for start, end in stretches]
+        for start, end in stretches:
+            # The word needs about this much of the axis. The caption explains a narrower shade.
+            if end - start > self.horizon * (0.42 if self.narrow else 0.17):
+                place = {"xanchor": "right", "yanchor": "top"}
+                self._annotate("<i>unreliable</i>", end, top, f"x{self.time}", **place)
 
     def _annotate(self, text: str, x: float, y: float, x_axis: str, **options: Any) -> None:
         options.setdefault("yanchor", "middle")
@@ -267,9 +312,3 @@ def _bridged(years: Floats, values: Floats) -> Floats:
 def _note(text: str, x: float, y: float, x_axis: str, y_axis: str, **options: Any) -> Trace:
     place = {"x": x, "y": y, "xref": x_axis, "yref": y_axis}
     return {"text": text, "showarrow": False, **place, **options}
-
-
-def _ticks(horizon: float, most: int) -> list[float]:
-    steps = (0.1, 0.25, 0.5, 1, 2, 5, 10, 20, 50)
-    step = next(step for step in steps if horizon / step <= most)
-    return [round(step * count, 2) for count in range(int(horizon / step + 1e-9) + 1)]

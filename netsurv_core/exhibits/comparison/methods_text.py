@@ -4,7 +4,8 @@ from netsurv_core.base.wording import counted, year_span
 from netsurv_core.data.analysis import Analysis
 from netsurv_core.data.cohort import Cohort
 from netsurv_core.engine.fractions import UNKNOWN, classify
-from netsurv_core.estimators.curve import MIN_EFFECTIVE_AT_RISK
+from netsurv_core.engine.grouping import variable_label
+from netsurv_core.estimators.curve import MIN_DEATHS, MIN_EFFECTIVE_AT_RISK
 from netsurv_core.exhibits.assumptions import describe_standard
 from netsurv_core.exhibits.causes.text import describe_definition
 from netsurv_core.exhibits.references import cite
@@ -48,27 +49,35 @@ def _estimators(cohort: Cohort, analysis: Analysis, has_gap: bool) -> list[str]:
             if (classify(cohort, analysis) == UNKNOWN).any()
             else "No death is of unknown cause.",
             "The interval of the gap between the settings comes from each patient's influence on "
-            "both curves.",
+            "both curves. Its lower limit is widened by the survival of the patients so old that "
+            "nobody like them is expected to be still at risk, whom Pohar-Perme cannot represent.",
         ]
     return [
         *said,
-        "An estimate is called unreliable from the first time that the effective number at risk "
-        f"falls below {MIN_EFFECTIVE_AT_RISK}.",
+        f"An estimate is called unreliable while it rests on fewer than {MIN_DEATHS} deaths, and "
+        "from the first time that the effective number at risk falls below "
+        f"{MIN_EFFECTIVE_AT_RISK}.",
     ]
 
 
 def _design(analysis: Analysis) -> list[str]:
     said = []
     if analysis.by:
-        said.append(f"Estimates are made by {' and '.join(one.column for one in analysis.by)}.")
+        columns = " and ".join(variable_label(one.column) for one in analysis.by)
+        said.append(f"Estimates are split by {columns}.")
     if analysis.period:
         said.append(
             f"Period analysis {cite('brenner1996')} uses only the follow-up and deaths in "
             f"{year_span(*analysis.period)}."
         )
+        if analysis.hybrid:
+            said.append(
+                f"In its hybrid form {cite('brenner_rachet2004')}, used here, the patients of the "
+                "last years of diagnosis count from diagnosis."
+            )
     if standard := analysis.standardise:
-        papers = [cite("corazziari2004")] if standard.name.startswith("icss") else []
-        if standard.brenner:
+        papers = [cite("corazziari2004")] if standard.name not in ("internal", "own") else []
+        if standard.uses_brenner:
             papers.append(cite("brenner2004"))
         how = " ".join([describe_standard(standard), *papers])
         said.append(f"Estimates are age-standardised to {how}.")

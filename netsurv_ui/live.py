@@ -1,0 +1,162 @@
+"""Sliders that redraw in the browser during a drag, and tell the server when they are let go.
+
+A part is mounted with the exact view of the present position. What it needs for other positions,
+its extras, is worked out in the background, and the browser asks until it has them.
+"""
+
+import itertools
+import json
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache, partial
+from importlib.resources import files
+from typing import Any
+
+import streamlit as st
+
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.exhibits.comparison import live
+from netsurv_core.exhibits.exhibit import Exhibit
+from netsurv_ui import display, later
+
+_PATIENCE_SECONDS = 0.25
+
+
+@dataclass(frozen=True)
+class Extra:
+    """The arguments of `later.result`. What `compute` gives goes to the browser as JSON."""
+
+    owner: object
+    key: Hashable
+    compute: Callable[[later.Checkpoint], Any]
+
+
+@dataclass(frozen=True)
+class Steps:
+    """A slider with a few values, and the words for each."""
+
+    key: str
+    label: str
+    options: Mapping[Any, str]
+    value: Any
+
+
+class Part:
+    """One mounted part, and what its browser has said."""
+
+    def __init__(self, part: str, key: str) -> None:
+        self._part, self._key = part, f"live-{key}"
+        # The names of the extras that the browser asks for on this run, or None if it asks nothing.
+        self.requested: list[str] | None = st.session_state.pop(f"{self._key}-request", None)
+
+    def ready_extras(self, extras: Mapping[str, Extra]) -> dict[str, str]:
+        """Those that were asked for and are done. They are started one after another."""
+        ready = {}
+        for name, extra in extras.items():
+            if name in (self.requested or ()):
+                compute = partial(_as_json, extra.compute)
+                if not (done := later.result(extra.owner, extra.key, compute, _PATIENCE_SECONDS)):
+                    break
+                ready[name] = done
+        return ready
+
+    def mount(
+        self,
+        view: Mapping[str, Any],
+        extras: Mapping[str, Extra],
+        ready: Mapping[str, str],
+        on_release: Callable[[Any], None],
+    ) -> None:
+        def released() -> None:
+            try:
+                on_release(self._said("release")["position"])
+            except NetsurvError as problem:
+                st.toast(display.literal(problem), icon=":material/error:")
+
+        def requested() -> None:
+            st.session_state[f"{self._key}-request"] = self._said("request")["names"]
+
+        data = {
+            "part": self._part,
+            "view": view,
+            "versions": {name: str(hash((one.owner, one.key))) for name, one in extras.items()},
+            "extras": ready,
+            "answers": self._said("release").get("id"),
+            # A new value also makes the browser notice an answer that is otherwise the same.
+            "asked": self.requested is not None and self._said("request")["id"],
+        }
+        _component()(
+            key=self._key, data=data, on_release_change=released, on_request_change=requested
+        )
+
+    def _said(self, what: str) -> dict[str, Any]:
+        return (st.session_state.get(self._key) or {}).get(what) or {}
+
+
+def figure_controls() -> None:
+    """The place for the Compare figure's toggle and sliders."""
+    _style()
+    _component()(key="live-controls", data={"part": "controls"})
+
+
+def stepped_sliders(
+    name: str,
+    sliders: Sequence[Steps],
+    exhibit_at: Callable[..., Exhibit],
+    on_change: Callable[..., None],
+) -> None:
+    """Sliders that the figure and the sentence of the exhibit called `name` follow.
+
+    `exhibit_at` and `on_change` take the sliders' values by their keys. `exhibit_at` is a function
+    of a module, or a `partial` of one. It runs in the background, and its results are shared by all
+    visitors, so it may use neither Streamlit nor anyone's own data.
+    """
+
+    def values(position: Sequence[int]) -> dict[str, Any]:
+        pairs = zip(sliders, position, strict=True)
+        return {one.key: list(one.options)[step] for one, step in pairs}
+
+    def frames(checkpoint: later.Checkpoint) -> dict[str, dict[str, str]]:
+        found = {}
+        for steps in itertools.product(*(range(len(one.options)) for one in sliders)):
+            checkpoint()
+            exhibit = exhibit_at(**values(steps))
+            assert exhibit.figure is not None
+            frame = {"figure": exhibit.figure.to_json(validate=False), "sentence": exhibit.sentence}
+            found[",".join(map(str, steps))] = frame
+        return found
+
+    call = partial(exhibit_at)  # a partial of a partial has the inner one's function and arguments
+    extras = {"frames": Extra(call.func, (name, call.args, *call.keywords.items()), frames)}
+    view = {
+        "name": name,
+        "sliders": [
+            {"key": one.key, "label": one.label, "words": list(one.options.values())}
+            for one in sliders
+        ],
+        "position": [list(one.options).index(one.value) for one in sliders],
+    }
+    _style()
+    part = Part("steps", name)
+    part.mount(view, extras, part.ready_extras(extras), lambda at: on_change(**values(at)))
+
+
+@cache
+def plotly_address() -> str:
+    """Streamlit's own copy of plotly.js, from the app's address. Its version is pinned."""
+    scripts = files("streamlit").joinpath("static/static/js").iterdir()
+    return next(f"static/js/{one.name}" for one in scripts if one.name.startswith("PlotlyChart."))
+
+
+def _as_json(compute: Callable[[later.Checkpoint], Any], checkpoint: later.Checkpoint) -> str:
+    return json.dumps(compute(checkpoint), separators=(",", ":"), allow_nan=False)
+
+
+def _style() -> None:
+    st.html(f"<style>{live.source('style.css')}</style>")
+
+
+@cache
+def _component() -> Callable[..., Any]:
+    script = live.script(files("netsurv_ui").joinpath("live.js").read_text(encoding="utf-8"))
+    return st.components.v2.component("netsurv_live", js=script, isolate_styles=False)
