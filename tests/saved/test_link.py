@@ -13,6 +13,10 @@ EVERY_PARAMETER = (
     "&standardise=icss2&brenner=yes&by=size_mm&cut.size_mm=20&cut.size_mm=35.5"
     "&only.stage=I&only.stage=II&min.age_at_diagnosis=0&max.age_at_diagnosis=79"
 )
+LATER_PARAMETERS = (
+    "example=geneva-lung&life-table=japan&period=1990-1995&hybrid=yes&standardise=prostate"
+    "&merge-sparse=yes&by=stage&by=grade&order.stage=IV&order.stage=II"
+)
 BARE = Link("breast", "finland", Analysis(horizon=20))
 
 
@@ -43,9 +47,44 @@ def test_every_parameter_keeps_its_meaning():
     assert urlencode(write_link(link), doseq=True) == EVERY_PARAMETER
 
 
+def test_the_later_parameters_keep_their_meaning_too():
+    link, problems = read(LATER_PARAMETERS)
+    assert (problems, link.example, link.life_table) == ([], "geneva-lung", "japan")
+    assert link.analysis == BARE.analysis.but(
+        period=(1990, 1995),
+        hybrid=True,
+        standardise=Standard(name="prostate", merge_sparse=True),
+        by=[Split(column="stage", order=("IV", "II")), Split(column="grade")],
+    )
+    assert urlencode(write_link(link), doseq=True) == LATER_PARAMETERS
+
+
 def test_no_setting_is_missing_from_links():
-    analysis = read(EVERY_PARAMETER)[0].analysis
-    assert [name for name, value in analysis if value == getattr(BARE.analysis, name)] == []
+    analyses = [read(query)[0].analysis for query in (EVERY_PARAMETER, LATER_PARAMETERS)]
+
+    def unset(settings, usual):
+        return {name for name, value in usual if all(dict(one)[name] == value for one in settings)}
+
+    assert unset(analyses, BARE.analysis) == set()
+    assert unset([one.by[0] for one in analyses], Split(column="")) == set()
+    standards = [one.standardise for one in analyses]
+    assert unset(standards, Standard(name="internal")) == {"ages", "weights"}
+
+
+@pytest.mark.parametrize(
+    ("query", "example", "table"),
+    [
+        ("horizon=20", "breast", "finland"),
+        ("example=melanoma", "melanoma", "finland"),
+        ("example=geneva-breast", "geneva-breast", "switzerland"),
+        ("life-table=finland&example=geneva-breast", "geneva-breast", "finland"),
+        ("life-table=CH", "breast", "switzerland"),
+        ("life-table=Finland (UN)", "breast", "finland-un"),
+    ],
+)
+def test_an_example_brings_its_own_table_unless_another_is_named(query, example, table):
+    link = Link(example, table, BARE.analysis)
+    assert read(query) == read_link(write_link(link)) == (link, [])
 
 
 def test_defaults_are_left_out():
@@ -66,6 +105,9 @@ def test_defaults_are_left_out():
         "period=1991-1987",
         "standardise=own",
         "brenner=yes",
+        "merge-sparse=yes",
+        "hybrid=yes",
+        "order.stage=I",
         "definition=list",
         "by=nothing",
         "by=sex&by=stage&by=grade",

@@ -40,5 +40,5 @@ def test_standard_output_has_the_same_patients(name, tmp_path):
 def test_an_unknown_name_writes_nothing(tmp_path):
     outcome = netsurv("example", "prostate", "--output", tmp_path / "patients.csv")
     assert outcome.code == 1
-    assert "breast, colorectal, lung, melanoma" in outcome.err
+    assert "geneva-melanoma, breast, colorectal" in outcome.err
     assert not list(tmp_path.iterdir())

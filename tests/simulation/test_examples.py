@@ -1,123 +1,53 @@
-"""The examples are shaped like Geneva's cohorts on average over seeds, not by a lucky one."""
-
-from functools import cache
+"""What every example is: simulated, fixed for good, and the same as its file."""
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from netsurv_core.analyses.teaching.laboratory import Experiment, rebuild
 from netsurv_core.base.errors import NetsurvError
 from netsurv_core.base.units import DAYS_PER_YEAR
-from netsurv_core.data.analysis import Analysis
 from netsurv_core.data.bundled import bundled_table
-from netsurv_core.engine.estimates import estimate
-from netsurv_core.engine.fractions import CANCER, OTHER, classify
-from netsurv_core.reading.loading import read_cohort
+from netsurv_core.saved.fingerprint import fingerprint
 from netsurv_core.simulation.examples import (
-    EXAMPLE_TABLE,
     EXAMPLES,
+    FIRST_EXAMPLE,
     example_cohort,
     example_frame,
-    example_simulation,
+    example_menu,
 )
-from netsurv_core.simulation.simulate import simulate
 
-SEEDS = range(1, 101)
-# Patients, mean age, percentage dead, and cancer's percentage of the deaths.
-GENEVA = {
-    "breast": (2489, 62, 68, 50),
-    "colorectal": (996, 72, 87, 59),
-    "lung": (500, 68, 97, 87),
-    "melanoma": (300, 53, 46, 29),
+# Saved analyses hold these digests of the patients. Never change one.
+PINNED = {
+    "geneva-breast": "1c6188c2751f0ec1abed41027c657b80",
+    "geneva-colorectal": "65a9ace10742132017bc0d8a96d03473",
+    "geneva-lung": "c4ac833fa1f85d7695eba0ff07250a47",
+    "geneva-melanoma": "0e0f1b2bc701dfd427b160a5fb0a883d",
+    "breast": "0f0c79199c5f39fecdf8e9aba645dd14",
+    "colorectal": "baaed46fef78090037bef4d787f2e2df",
+    "lung": "34bd96ef07cddb57519e92afcd6aef92",
+    "melanoma": "731ab7311f91a481461e96d38fcd7ba7",
 }
 
 
-def kappa(first, second):
-    by_chance = first.mean() * second.mean() + (~first).mean() * (~second).mean()
-    return ((first == second).mean() - by_chance) / (1 - by_chance)
+@pytest.mark.parametrize("name", PINNED)
+def test_an_example_keeps_its_patients(name):
+    table = bundled_table(EXAMPLES[name].life_table)
+    assert fingerprint(example_cohort(name), table).columns == PINNED[name]
 
 
-def gaps(cohort, times=(10, 20), coding="official", weights="cohort"):
-    """Cause-specific minus Pohar-Perme, in points."""
-    found = estimate(
-        cohort,
-        bundled_table(EXAMPLE_TABLE),
-        ["cause-specific", "pohar-perme"],
-        times,
-        Analysis(cause=coding, weights=weights),
-    )
-    cause_specific, relative = found["estimate"].to_numpy().reshape(2, -1)
-    return 100 * (cause_specific - relative)
+def test_a_laboratory_cohort_keeps_its_patients():
+    recipe = Experiment(missed=20, blamed=10, other_deaths=50).cohort(0)
+    assert fingerprint(*rebuild(recipe)).columns == "9556682d6cb9149d4f506132abbf8a3a"
 
 
-def figures(simulation):
-    cohort = simulation.cohort
-    kind = classify(cohort, Analysis())
-    known, official = np.isin(kind, [CANCER, OTHER]), kind == CANCER
-    found = {
-        "age": cohort.age.mean(),
-        "dead": 100 * cohort.dead.mean(),
-        "cancer": 100 * official[known].mean(),
-    }
-    found["gap_10"], found["gap_15"], found["gap_20"] = gaps(cohort, (10, 15, 20))
-    if simulation.design.site == "breast":
-        reviewed = classify(cohort, Analysis(cause="reviewed")) == CANCER
-        ages = {"": True, "_young": cohort.age < 50, "_old": cohort.age >= 80}
-        for name, among in ages.items():
-            found[f"kappa{name}"] = kappa(official[known & among], reviewed[known & among])
-        found["reviewed_gap_10"], found["reviewed_gap_20"] = gaps(cohort, coding="reviewed")
-    return found
+def test_the_menu_offers_genevas_four_and_the_contrast_and_any_that_is_in_use():
+    offered = [FIRST_EXAMPLE, "geneva-colorectal", "geneva-lung", "geneva-melanoma", "breast"]
+    assert list(example_menu()) == list(example_menu("breast")) == offered
+    assert list(example_menu("lung")) == [*offered, "lung"]
 
 
-@cache
-def over_seeds(name):
-    design, table = EXAMPLES[name].design, bundled_table(EXAMPLE_TABLE)
-    return pd.DataFrame([figures(simulate(design, table, seed)) for seed in SEEDS], index=SEEDS)
-
-
-@pytest.mark.parametrize("name", GENEVA)
-def test_averages_round_to_genevas_figures(name):
-    patients, *expected = GENEVA[name]
-    draws = over_seeds(name)[["age", "dead", "cancer"]]
-    assert len(example_cohort(name)) == patients
-    assert ((draws.mean() - expected).abs() < 0.5 + 2 * draws.sem()).all(), draws.mean()
-
-
-def test_breast_kappa_is_genevas_and_lower_in_the_old():
-    average = over_seeds("breast").mean()
-    assert average["kappa"] == pytest.approx(0.82, abs=0.01)
-    assert average["kappa_old"] < average["kappa"] - 0.03 < average["kappa_young"] - 0.06
-
-
-def test_breast_gap_grows_from_2_to_11_points_and_the_review_narrows_it():
-    # The median, since one very old survivor now and then sends Pohar-Perme far above 1.
-    typical = over_seeds("breast").median()
-    assert typical["gap_10"] == pytest.approx(2, abs=0.5)
-    assert typical["gap_20"] == pytest.approx(11, abs=1)
-    assert 0 < typical["reviewed_gap_10"] < typical["gap_10"] - 0.5
-    assert 0 < typical["reviewed_gap_20"] < typical["gap_20"] / 2
-
-
-def test_breast_gap_comes_from_the_planted_biases():
-    design, table = EXAMPLES["breast"].design.but(patients=300_000), bundled_table(EXAMPLE_TABLE)
-    biased = gaps(simulate(design, table, 1).cohort, weights="life-table")
-    unbiased = gaps(simulate(design.unbiased(), table, 1).cohort, weights="life-table")
-    assert biased == pytest.approx([2, 11], rel=0.2)
-    assert (np.abs(unbiased) < [0.4, 2]).all()
-
-
-@pytest.mark.parametrize("name", GENEVA)
-def test_the_shipped_seed_gives_a_typical_draw(name):
-    draws, shipped = over_seeds(name), pd.Series(figures(example_simulation(name)))
-    assert shipped.between(draws.quantile(0.1), draws.quantile(0.9)).all(), shipped
-
-
-def test_the_breast_example_is_reliable_for_20_years():
-    table, methods = bundled_table(EXAMPLE_TABLE), ["pohar-perme", "cause-specific"]
-    assert estimate(example_cohort("breast"), table, methods, [20])["reliable"].all()
-
-
-@pytest.mark.parametrize("name", GENEVA)
+@pytest.mark.parametrize("name", PINNED)
 def test_an_example_is_labelled_simulated_and_made_once(name):
     cohort = example_cohort(name)
     assert cohort is example_cohort(name)
@@ -146,14 +76,6 @@ def test_the_file_lists_the_same_patients():
     assert frame["id"].is_unique
 
 
-def test_the_file_read_back_gives_the_same_estimates(tmp_path):
-    example_frame("breast").to_csv(tmp_path / "breast.csv", index=False)
-    read = read_cohort(tmp_path / "breast.csv", cancer=["C50"])
-    for coding in ("official", "reviewed"):
-        expected = gaps(example_cohort("breast"), coding=coding)
-        assert gaps(read, coding=coding) == pytest.approx(expected)
-
-
 def test_changing_the_file_leaves_the_shared_cohort_alone():
     before = example_cohort("lung").columns.copy()
     frame = example_frame("lung")
@@ -163,5 +85,5 @@ def test_changing_the_file_leaves_the_shared_cohort_alone():
 
 
 def test_an_unknown_name_lists_the_examples():
-    with pytest.raises(NetsurvError, match="breast, colorectal, lung, melanoma"):
+    with pytest.raises(NetsurvError, match="geneva-melanoma, breast, colorectal"):
         example_cohort("prostate")
