@@ -181,6 +181,16 @@ def test_a_wrong_life_table_leaves_the_same_proportion_everywhere():
     assert observed.sum() / expected.sum() == pytest.approx(1.3, abs=0.03)
 
 
+@pytest.mark.slow
+def test_with_no_error_the_estimators_shortfall_shows_late_in_the_oldest():
+    design, parts = SimulationDesign(patients=1000, mean_age=68, max_age=99), []
+    for seed in range(60):
+        group = Group(simulate(design, TABLE, seed).cohort, TABLE)
+        parts.append(GapSplitter(group, Analysis(), Split(column="age_group")).at(20).contribution)
+    usual = np.median(parts, axis=0)
+    assert usual[-1, -2:].sum() > 0.005 > np.abs(usual[:-1]).max()
+
+
 def described(points, levels=("under 50", "50-69", "70+"), column="age_group", weights=0.0):
     cells = np.array(points) / 100
     counts = np.full(cells.shape, 30.0), np.full(cells.shape, 20.0)
@@ -192,18 +202,18 @@ def described(points, levels=("under 50", "50-69", "70+"), column="age_group", w
 
 def test_the_sentence_names_the_smallest_block_that_holds_most_of_the_gap():
     assert described([[0, 0, 1], [0, 0, 1], [0, 1, 8]]) == (
-        "Of that, +8.0 arises after year 10 in women diagnosed at 70 or more, where 30 died of "
-        "other causes and the life table expects 20."
+        "Of those 11.0 points, 8.0 arise after year 10 in women diagnosed at 70 or more, where 30 "
+        "died of other causes and the life table expects 20."
     )
     for points, place in [
-        ([[-3, 0, 0], [-3, 0, 0], [0, -1, 0]], "−6.0 arises in the first 5 years in women diag"),
+        ([[-3, 0, 0], [-3, 0, 0], [0, -1, 0]], "7.0 points, 6.0 arise in the first 5 years in"),
         ([[-3, 0, 0], [-3, 0, 0], [0, -1, 0]], "diagnosed at ages up to 69, where 60 died"),
         ([[0, 0, 1], [0, 2, 0], [0, 2, 0]], "between 5 and 10 years in women diagnosed at 50 or"),
-        ([[0, 0, 0], [0, 0, -3], [0, 0, 5]], "offset a larger one of +5.0 that arises after"),
+        ([[0, 0, 0], [0, 0, -3], [0, 0, 5]], "partly offset +5.0 points that arise after"),
         ([[0, 0, 0], [2, 0, 0], [0, 0, -1.9]], "Its largest part, +2.0, arises in the first 5"),
     ]:
         assert place in described(points)
-    assert "+4.0 is put down to the choice of weights" in described(np.eye(3) / 3, weights=4)
+    assert "“choice of weights” accounts for +4.0" in described(np.eye(3) / 3, weights=4)
 
 
 def test_levels_that_are_not_ages_are_named_alone_or_all_together():

@@ -8,6 +8,7 @@ from netsurv_core.data.analysis import Analysis
 from netsurv_core.engine.estimates import above_one, too_old
 from netsurv_core.engine.fractions import missing_cause
 from netsurv_core.engine.group import Group
+from netsurv_core.engine.grouping import variable_label
 from netsurv_core.engine.marks import why_marked
 from netsurv_core.engine.methods import curve
 
@@ -15,6 +16,12 @@ from netsurv_core.engine.methods import curve
 def require_cause(group: Group, analysis: Analysis) -> None:
     if problem := missing_cause(group.cohort, analysis.cause, analysis.definition):
         raise NetsurvError(f"{problem} So there is no gap to explain.")
+
+
+def in_a_sentence(column: str) -> str:
+    """A column's label without its capital. A file's own names stay as they are."""
+    label = variable_label(column)
+    return column if label == column else label.lower()
 
 
 def what_is_ignored(analysis: Analysis, uses_sliders: bool = False) -> list[str]:

@@ -31,7 +31,7 @@ _TIPPING: dict[Slider, tuple[str, Look]] = {
     "reallocate": ("Reallocation", style.CAUSE_SPECIFIC),
     "inflate": ("Inflation", style.RELATIVE),
 }
-_PANELS = (("", (0.0, 0.465)), ("2", (0.535, 1.0)))
+_PANELS = (("", (0.0, 0.44)), ("2", (0.56, 1.0)))
 _ZERO_LINE = {"zeroline": True, "zerolinecolor": style.MUTED, "zerolinewidth": 1}
 _MARGIN = {"l": 60, "r": 16, "t": 56, "b": 48}
 _LEGEND = {"orientation": "h", "x": 0, "y": 1, "yanchor": "top", "yref": "container"}
@@ -118,7 +118,7 @@ def tipping_figure(course: pd.DataFrame) -> go.Figure:
         _place_panel(layout, axis, domain, title, [0, 1.05 * years[-1]], scale)
     layout["yaxis"]["title"] = {"text": "Error that closes the gap"}
     if course["review_reallocate"].notna().any():
-        look = Look("Reallocation that the review implies", style.TRUTH.colour, "dash")
+        look = Look("What the review implies", style.TRUTH.colour, "dash")
         hover = "The review: %{y:+.1f}%<extra></extra>"
         review = course["review_reallocate"].to_numpy()
         traces.append(

@@ -23,7 +23,12 @@ from netsurv_core.engine.group import Group
 from netsurv_core.engine.grouping import AGE, variable, variable_label
 from netsurv_core.exhibits.assumptions import Assumptions
 from netsurv_core.exhibits.exhibit import Exhibit
-from netsurv_core.exhibits.sensitivity.common import curve_notes, curve_warnings, what_is_ignored
+from netsurv_core.exhibits.sensitivity.common import (
+    curve_notes,
+    curve_warnings,
+    in_a_sentence,
+    what_is_ignored,
+)
 from netsurv_core.exhibits.sensitivity.parts_figure import parts_figure
 from netsurv_core.exhibits.sentences import (
     chance_verdict,
@@ -37,13 +42,12 @@ _MOST_OF_THE_GAP = 0.6
 _SMALLEST_GAP_TO_LOCATE = 0.005
 _CAPTION = (
     "The gap is cause-specific minus relative survival. It opens wherever more patients are "
-    "recorded as dying of other causes than the life table expects. Each cell has its part of the "
-    "gap in points, and below that those deaths, observed / expected. A death counts for more the "
+    "recorded as dying of other causes than the life table expects. A death counts for more the "
     "older the patient and the later it comes, so a cell's points need not follow its counts. "
     "This says where, not why. A surplus of deaths in advanced disease soon after diagnosis "
-    "suggests cancer deaths recorded as something else. A surplus in the same proportion "
-    "everywhere suggests the life table. The parts have no intervals, and those with few deaths "
-    "are mostly chance."
+    "suggests cancer deaths recorded as something else, and a surplus in the same proportion "
+    "everywhere suggests the life table. A late part in the very old can also be the relative "
+    "estimator's own shortfall. The parts have no intervals, and those with few deaths may be chance."
 )
 _FURTHER_PARTS = {
     CHOICE_OF_WEIGHTS: "The choice of weights is the part that arises because the two settings "
@@ -64,13 +68,14 @@ def parts_exhibit(group: Group, analysis: Analysis, split: Split) -> Exhibit:
     whole = gap_with_interval(group, analysis, years)
     verdict = chance_verdict(whole["gap_lower"].iloc[0], whole["gap_upper"].iloc[0])
     reliable = compare(group, analysis).reliable_at(years)
+    rows = AGE if _is_age(group.cohort, split) else split.column
     return Exhibit(
         "gap-parts",
         "Where the gap comes from",
         Assumptions.of(group, analysis),
         f"{when(years, analysis)} the gap is {signed(100 * found.gap)} points{verdict}. "
         f"{where_it_arises(found, group.cohort, split)}{reliability_warning(reliable)}",
-        draw=partial(parts_figure, found, variable_label(split.column)),
+        draw=partial(parts_figure, found, variable_label(rows)),
         numbers={"Parts of the gap": found.to_frame().assign(reliable=reliable)},
         caption=_CAPTION,
         remarks=[
@@ -101,13 +106,13 @@ def where_it_arises(found: GapParts, cohort: Cohort, split: Split) -> str:
     ]
     if not blocks:
         name = max(found.further, key=lambda name: found.further[name] / found.gap)
-        return f"Of that, {signed(100 * found.further[name])} is put down to the {name}."
+        return f"The part called “{name}” accounts for {signed(100 * found.further[name])}."
     rows, bands = min(blocks, key=lambda block: (shares[block].size, -shares[block].sum()))
     size = found.contribution[rows, bands].sum()
     place = _place(found, cohort, split, rows, bands)
-    said = f"Of that, {signed(100 * size)} arises {place}"
+    said = f"Of those {abs(100 * found.gap):.1f} points, {abs(100 * size):.1f} arise {place}"
     if size / found.gap > 1:
-        said = f"The other parts offset a larger one of {signed(100 * size)} that arises {place}"
+        said = f"Other parts partly offset {signed(100 * size)} points that arise {place}"
     observed, expected = found.observed[rows, bands].sum(), found.expected[rows, bands].sum()
     return (
         f"{said}, where {observed:,.0f} died of other causes and the life table expects "
@@ -146,13 +151,8 @@ def _place(found: GapParts, cohort: Cohort, split: Split, rows: slice, bands: sl
     if levels == found.levels:
         return f"{time} in all the {people} together"
     if not _is_age(cohort, split):
-        return f"{time} in {people} with {_in_a_sentence(split.column)} “{levels[0]}”"
+        return f"{time} in {people} with {in_a_sentence(split.column)} “{levels[0]}”"
     return f"{time} in {people} diagnosed {_ages(levels[0], levels[-1])}"
-
-
-def _in_a_sentence(column: str) -> str:
-    label = variable_label(column)
-    return column if label == column else label.lower()
 
 
 def _ages(first: str, last: str) -> str:

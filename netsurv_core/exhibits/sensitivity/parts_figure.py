@@ -16,6 +16,7 @@ _COLOURS = [[0, "#74B3DD"], [0.5, "#F7F7F5"], [1, "#EC9A5C"]]
 _MARGIN_COLOURS = [[0, "#E4E4E1"], [1, "#E4E4E1"]]
 _ROW_HEIGHT = 42
 _LABEL_WIDTH = 14  # characters
+_KEY = "Above: points of the gap<br>Below: other-cause deaths, observed/expected"
 
 
 def parts_figure(found: GapParts, column_title: str) -> go.Figure:
@@ -43,12 +44,15 @@ def parts_figure(found: GapParts, column_title: str) -> go.Figure:
         "range": [len(rows) - 0.5, -0.5],
         "automargin": True,
     }
+    under_the_cells = {"x": 1, "y": 0, "xref": "paper", "yref": "paper"}
+    under_the_cells |= {"xanchor": "right", "yanchor": "top", "font": {"size": 12}}
     return style.figure(
         traces,
-        60 + _ROW_HEIGHT * len(rows),
+        92 + _ROW_HEIGHT * len(rows),
         xaxis={**style.YEARS_AXIS, **plain, **across, "side": "top"},
         yaxis={**plain, **down, "title": {"text": style.wrapped(column_title, 36, 2)}},
-        margin={"l": 8, "r": 4, "t": 52, "b": 8},
+        margin={"l": 8, "r": 4, "t": 52, "b": 40},
+        annotations=[{"text": _KEY, "showarrow": False, "align": "right", **under_the_cells}],
     )
 
 
@@ -59,8 +63,9 @@ def _with_totals(cells: Floats, empty_rows: int) -> Floats:
 
 
 def _cell_text(contribution: float, observed: float, expected: float) -> str:
-    points = f"<b>{signed(100 * contribution)}</b>"
-    return points if np.isnan(observed) else f"{points}<br>{observed:,.0f} / {expected:,.0f}"
+    """Short and without markup, since Plotly shrinks the text by its number of characters."""
+    points = signed(100 * contribution)
+    return points if np.isnan(observed) else f"{points}<br>{observed:,.0f}/{expected:,.0f}"
 
 
 def _cells(contribution: Floats, text: np.ndarray, colours: list, reach: float) -> Trace:
@@ -77,6 +82,5 @@ def _cells(contribution: Floats, text: np.ndarray, colours: list, reach: float) 
         "xgap": 2,
         "ygap": 2,
         "hoverongaps": False,
-        "hovertemplate": "Points, then other-cause deaths observed / expected:<br>%{text}"
-        "<extra></extra>",
+        "hovertemplate": "%{text}<extra></extra>",
     }

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from netsurv_core.analyses.sensitivity.choices import GenevaChoices
-from netsurv_core.analyses.sensitivity.geneva import BASELINE, starting_point
+from netsurv_core.analyses.sensitivity.geneva import starting_point
 from netsurv_core.analyses.sensitivity.geneva_sites import SITE, geneva_sites
 from netsurv_core.analyses.sensitivity.ratios import Ratios
 from netsurv_core.analyses.sensitivity.robustness import NEITHER, robustness
@@ -36,6 +36,10 @@ from netsurv_core.exhibits.sentences import (
 
 Site = Mapping[Any, Any]  # a row of the table of numbers
 
+_MOVES = {
+    "A": "Points by which relative survival moves under…",
+    "B": "Points by which cause-specific survival moves under…",
+}
 _CAPTION = (
     "The scenarios are named as in the Geneva studies. The A scenarios suppose that the life table "
     "is wrong, and move only relative survival: A1 gives each group, such as a level of "
@@ -68,7 +72,7 @@ def robustness_exhibit(
         "robustness",
         "Which setting is more robust, and what reviewing the causes changed",
         Assumptions.of(group, start, mortality_ratios=describe_ratios(ratios)),
-        _sentence(table, start),
+        _sentence(table, start, ratios.illustrative),
         printed=_printed(table, scenarios, start, side_by_side=sites is not None),
         numbers={"Robustness": table},
         caption=_CAPTION,
@@ -94,26 +98,27 @@ def _one_definition(group: Group, analysis: Analysis, sites: Split) -> str:
     )
 
 
-def _sentence(table: pd.DataFrame, start: Analysis) -> str:
+def _sentence(table: pd.DataFrame, start: Analysis, illustrative: bool) -> str:
     sites = table[table["gap"].notna()].to_dict("records")
     opening = when(table["years"].iloc[0], start)
     if not sites:
         return f"{opening} none of these groups has an estimate. Choose a shorter horizon."
-    said = _one_site(sites[0]) if len(table) == 1 else _several_sites(sites)
+    under = "under these illustrative scenarios" if illustrative else "under these scenarios"
+    said = _one_site(sites[0], under) if len(table) == 1 else _several_sites(sites, under)
     doubtful = [site["site"] for site in sites if not site["reliable"]]
     if doubtful and len(table) > 1:
         return f"{opening} {said} The numbers for {joined(doubtful)} are unreliable."
     return f"{opening} {said}{reliability_warning(not doubtful)}"
 
 
-def _one_site(site: Site) -> str:
+def _one_site(site: Site, under: str) -> str:
     verdict = f"the {site['more_robust']} setting is the more robust"
     if site["more_robust"] == NEITHER:
         verdict = "neither setting is clearly the more robust"
     said = (
         f"a wrong life table moves relative survival by up to {100 * site['relative_move']:.1f} "
         "points, and wrong causes of death move cause-specific survival by up to "
-        f"{100 * site['cause_specific_move']:.1f}. So under these scenarios {verdict}."
+        f"{100 * site['cause_specific_move']:.1f}. So {under} {verdict}."
     )
     if np.isnan(site["review_move"]):
         return said
@@ -124,13 +129,13 @@ def _one_site(site: Site) -> str:
     )
 
 
-def _several_sites(sites: list[Site]) -> str:
+def _several_sites(sites: list[Site], under: str) -> str:
     verdicts = []
     for setting in ("relative", "cause-specific", NEITHER):
         if names := [site["site"] for site in sites if site["more_robust"] == setting]:
             subject = "neither setting" if setting == NEITHER else f"the {setting} setting"
             verdicts.append(f"{subject} is the more robust for {joined(names)}")
-    said = f"under these scenarios, {'; '.join(verdicts)}."
+    said = f"{under}, {'; '.join(verdicts)}."
     if reviewed := [site for site in sites if np.isfinite(site["review_move"])]:
         most = max(reviewed, key=lambda site: abs(site["review_move"]))
         said += (
@@ -153,27 +158,31 @@ def _printed(
     def move(name: str) -> Callable[[Site], str]:
         return lambda site: signed(100 * site[f"move_{name}"])
 
-    rows: dict[str, Callable[[Site], str]] = {
+    rows: dict[str, Callable[[Site], str] | None] = {
         f"Cause-specific survival, {start.cause} cause": lambda site: percent(
             site["cause_specific"]
         ),
         "Relative survival": lambda site: percent(site["relative"]),
         "Gap, points": with_interval("gap"),
     }
-    for name, supposed in scenarios.items():
-        if name != BASELINE:
-            curve = "relative" if name.startswith("A") else "cause-specific"
-            rows[f"{name}: {supposed} move {curve} survival by"] = move(name)
+    for family, heading in _MOVES.items():
+        rows[heading] = None
+        rows |= {
+            f"{name}: {text}": move(name) for name, text in scenarios.items() if name[:-1] == family
+        }
     rows["The more robust setting"] = lambda site: str(site["more_robust"]).capitalize()
     if table["review_move"].notna().any():
         rows["Deaths that review gave to the cancer / took from it"] = _review_counts
-        rows["Review moved cause-specific survival by"] = with_interval("review_move")
+        rows["Points by which review moved cause-specific survival"] = with_interval("review_move")
     sites = table.to_dict("records")
     headings = [
         f"{site['site'] if side_by_side else 'All patients'} (n = {site['patients']:,})"
         for site in sites
     ]
-    cells = [[label, *(_cell(site, text) for site in sites)] for label, text in rows.items()]
+    cells = [
+        [label, *(_cell(site, text) if text else "" for site in sites)]
+        for label, text in rows.items()
+    ]
     return pd.DataFrame(cells, columns=[when(sites[0]["years"], start).rstrip(","), *headings])
 
 

@@ -1,6 +1,6 @@
 """The gap within each subgroup."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 import pandas as pd
@@ -13,7 +13,7 @@ from netsurv_core.engine.group import Group
 from netsurv_core.engine.grouping import variable_label
 from netsurv_core.exhibits.assumptions import Assumptions
 from netsurv_core.exhibits.exhibit import Exhibit
-from netsurv_core.exhibits.sensitivity.common import curve_warnings, what_is_ignored
+from netsurv_core.exhibits.sensitivity.common import curve_warnings, in_a_sentence, what_is_ignored
 from netsurv_core.exhibits.sensitivity.forests import subgroup_figure
 from netsurv_core.exhibits.sentences import (
     DAGGER_NOTE,
@@ -39,7 +39,7 @@ def subgroups_exhibit(
         "subgroups",
         "The gap within subgroups",
         Assumptions.of(group, baseline),
-        _sentence(table, titles),
+        _sentence(table),
         draw=partial(subgroup_figure, table, titles),
         numbers={"Gap by subgroup": table},
         caption=_caption(table),
@@ -50,7 +50,7 @@ def subgroups_exhibit(
     )
 
 
-def _sentence(table: pd.DataFrame, titles: Mapping[str, str]) -> str:
+def _sentence(table: pd.DataFrame) -> str:
     everyone, parts = table.iloc[0], table.iloc[1:]
     opening = (
         f"{at_years(everyone['years'])} the gap is {signed(100 * everyone['gap'])} points overall."
@@ -62,12 +62,12 @@ def _sentence(table: pd.DataFrame, titles: Mapping[str, str]) -> str:
     if len(trusted) < 2:
         return f"{opening} Too few subgroups have a reliable estimate at this horizon."
     low, high = (
-        f"{signed(100 * row['gap'])} ({titles[row['variable']]}: {row['level']})"
+        f"{signed(100 * row['gap'])} ({in_a_sentence(row['variable'])} {row['level']})"
         for row in (trusted.loc[trusted["gap"].idxmin()], trusted.loc[trusted["gap"].idxmax()])
     )
     sentence = f"{opening} In subgroups with a reliable estimate it runs from {low} to {high}."
     if differing := list(parts.loc[parts["heterogeneity_p"] < 0.05, "variable"].unique()):
-        names = joined(titles[name] for name in differing)
+        names = joined(map(in_a_sentence, differing))
         return f"{sentence} It varies by more than chance with {names}."
     tested = parts["heterogeneity_p"].notna().any()
     return sentence + (" The differences between those could be chance." if tested else "")
