@@ -2,37 +2,38 @@
 
 import streamlit as st
 
-from netsurv_core.base.errors import NetsurvError
+from netsurv_core.base.errors import NetsurvError, NoEstimate
 from netsurv_ui import display, frame
-from netsurv_ui.registry import (
-    actuarial,
-    estimators,
-    group_tests,
-    outcomes,
-    period,
-    publication,
-    trends,
-)
+from netsurv_ui.registry import all_sites, by_group, other_methods, over_time, panel
 
+# Each tab's views, of which one is shown at a time.
 TABS = {
-    "Estimators": estimators,
-    "Actuarial table": actuarial,
-    "Cohort or period": period,
-    "Trends": trends,
-    "Of 100 patients": outcomes,
-    "Compare groups": group_tests,
-    "Publication table": publication,
+    "All sites": {"All sites": all_sites.draw},
+    "By group": {"By group": by_group.draw},
+    "Over time": {"Trends": over_time.trends, "Cohort or period": over_time.approaches},
+    "Other methods": {
+        "Estimators": other_methods.estimators,
+        "Actuarial table": other_methods.actuarial,
+        "Of 100 patients": other_methods.outcomes,
+        "Your own table": other_methods.own_table,
+    },
 }
 
 with frame.page("Registry estimates") as work:
     frame.require_life_table(work)
     tabs = st.tabs(list(TABS), key="registry-tab", on_change="rerun")
-    for tab, content in zip(tabs, TABS.values(), strict=True):
-        if tab.open:
+    for tab, (title, views) in zip(tabs, TABS.items(), strict=True):
+        if not tab.open:
+            continue
+        with tab:
+            view = panel.view(title, list(views))
+        top = tab.empty()  # so that a refusal does not hide under half-drawn controls
+        try:
             with tab:
-                top = st.empty()  # so that a refusal does not hide under half-drawn controls
-                try:
-                    content.draw(work)
-                except NetsurvError as problem:
-                    with top.container():
-                        display.error(problem)
+                views[view](work)
+        except NoEstimate as reason:
+            with top:
+                display.lead(str(reason))
+        except NetsurvError as problem:
+            with top:
+                display.error(problem)

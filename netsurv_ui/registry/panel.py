@@ -1,28 +1,47 @@
-"""The controls that the tabs share, and the lines that say what they are set to."""
+"""The controls that the views share."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from netsurv_core.analyses.registry.choices import RegistryChoices
-from netsurv_core.analyses.registry.side_by_side import net_methods
 from netsurv_core.base.limits import MAX_FOLLOW_UP_YEARS
 from netsurv_core.base.wording import counted
-from netsurv_core.engine.coverage import coverage_notes
+from netsurv_core.engine.estimates import checked_times
 from netsurv_core.engine.group import Group
-from netsurv_core.engine.grouping import AGE, YEAR, variable_names
+from netsurv_core.engine.grouping import AGE, YEAR, variable_label
 from netsurv_core.engine.methods import METHODS
-from netsurv_core.exhibits import no_deaths
-from netsurv_core.exhibits.comparison.text import describe_selection
-from netsurv_core.exhibits.registry.figures import MAX_SERIES
-from netsurv_core.exhibits.registry.phrases import describe_design
+from netsurv_core.exhibits.registry import phrases
+from netsurv_core.exhibits.registry.estimators import net_methods, usable_method
 from netsurv_ui import controls, design, display, selection
 from netsurv_ui.state import Workspace
 
-# On a tablet the columns stack, so long tables and notes come after them, not inside the first.
-WIDTHS = (3, 1)
+
+def layout() -> tuple[DeltaGenerator, DeltaGenerator, DeltaGenerator]:
+    """Room for the figure, for the controls beside it, and for what follows both.
+
+    On a tablet the columns stack, so long tables and notes come after them, not inside the first.
+    """
+    main, side = st.columns((3, 1), gap="medium")
+    return main, side, st.container()
+
+
+def view(tab: str, names: list[str]) -> str:
+    """Which of a tab's views to show."""
+    if len(names) == 1:
+        return names[0]
+    chosen = st.pills(
+        f"What to show under {tab}",
+        names,
+        default=names[0],
+        required=True,
+        label_visibility="collapsed",
+        key=f"registry-view-{tab}",
+    )
+    return chosen if chosen in names else names[0]
 
 
 def choice(work: Workspace, name: str) -> dict[str, Any]:
@@ -47,12 +66,10 @@ def one_group(work: Workspace) -> Group:
     return groups[label]
 
 
-def method(work: Workspace, group: Group) -> str:
+def method(work: Workspace, group: Group) -> None:
+    chosen = usable_method(group, work.analysis, work.choices(RegistryChoices).method)
     names = net_methods(group, work.analysis)
-    chosen: str = work.choices(RegistryChoices).method
-    chosen = chosen if chosen in names else names[0]
     st.selectbox("Estimator", names, format_func=method_label, **shown_as(work, "method", chosen))
-    return chosen
 
 
 def method_label(name: str) -> str:
@@ -64,7 +81,7 @@ def years(work: Workspace) -> int:
     return work.choices(RegistryChoices).years
 
 
-def window(work: Workspace, name: str, help: str) -> int:
+def window(work: Workspace, name: str, help: str) -> None:
     st.segmented_control(
         "Window",
         (1, 3, 5),
@@ -74,7 +91,6 @@ def window(work: Workspace, name: str, help: str) -> int:
         help=help,
         **choice(work, name),
     )
-    return getattr(work.choices(RegistryChoices), name)
 
 
 def more(work: Workspace, *options: Callable[[Workspace], None]) -> None:
@@ -90,21 +106,6 @@ def all_options(work: Workspace) -> None:
     more(work, design.standard, design.period, design.conditional)
 
 
-def say_settings(work: Workspace, group: Group | None = None, **unused: object) -> None:
-    """Which patients and settings are behind a tab. `unused` resets those that it ignores."""
-    kept = describe_selection(work.analysis, len(work.everyone().cohort), len(work.cohort))
-    shown = f"Group: {group.label}." if group and group.levels else ""
-    said = [shown, kept, *describe_design(work.analysis.but(**unused))]
-    ignored = [line for line in describe_design(work.analysis) if line not in said]
-    said += [f"Not applied on this tab: {' '.join(ignored)}"] * bool(ignored)
-    if any(said):
-        display.caption(" ".join(filter(None, said)))
-    for warning in no_deaths.warnings_for(group or work.everyone()):
-        display.warning(warning)
-    if work.analysis != work.analysis.baseline():
-        offer_to_reset_sliders(work)
-
-
 def offer_to_reset_sliders(work: Workspace) -> None:
     st.button(
         "Reset the Compare page's sliders",
@@ -112,12 +113,6 @@ def offer_to_reset_sliders(work: Workspace) -> None:
         type="tertiary",
         icon=":material/restart_alt:",
     )
-
-
-def notes(work: Workspace, lines: Iterable[str]) -> None:
-    """A tab's own notes, then how much follow-up lies outside the life table."""
-    outside = work.cached(coverage_notes, work.everyone().cohort, work.table)
-    display.bullets(list(dict.fromkeys([*lines, *outside])))
 
 
 def columns(work: Workspace, name: str, label: str, help: str) -> None:
@@ -128,13 +123,14 @@ def columns(work: Workspace, name: str, label: str, help: str) -> None:
         splits = [chosen.get(one) or selection.default_split(work.cohort, one) for one in names]
         work.choose(RegistryChoices, **{name: splits})
 
-    def cut(column: str, text: str) -> None:
-        changed = chosen | {column: chosen[column].but(cuts=listed_numbers(text))}
+    def cut(column: str, cuts: list[str]) -> None:
+        changed = chosen | {column: chosen[column].but(cuts=cuts)}
         work.choose(RegistryChoices, **{name: tuple(changed.values())})
 
     st.multiselect(
         label,
-        variable_names(work.cohort),
+        selection.split_choices(work, *chosen),
+        format_func=variable_label,
         placeholder="Nothing",
         select_all=False,
         help=help,
@@ -142,18 +138,23 @@ def columns(work: Workspace, name: str, label: str, help: str) -> None:
     )
     for column, split in chosen.items():
         if split.cuts or column in (AGE, YEAR):
-            cuts = ", ".join(f"{one:g}" for one in split.cuts)
             st.text_input(
-                display.literal(f"Cut {column} at"),
+                display.literal(f"Cut {phrases.readable(column)} at"),
                 help="The first value of each new band, between commas.",
-                **controls.bound(f"registry-{name}-cuts-{column}", cuts, partial(cut, column)),
+                **controls.cuts(f"registry-{name}-cuts-{column}", split.cuts, partial(cut, column)),
             )
 
 
-def listed_numbers(text: str) -> list[str]:
-    return text.replace(",", " ").replace(";", " ").split()
+def times(key: str, years: Sequence[float], on_change: Callable[[list[float]], None]) -> None:
+    st.text_input(
+        "At years",
+        help="Numbers between commas, such as 1, 5, 10.",
+        **controls.cuts(key, years, lambda typed: on_change(list(checked_times(typed)))),
+    )
 
 
-def say_series_left_out(groups: int) -> None:
-    if groups > MAX_SERIES:
-        display.caption(f"The figure shows the first {MAX_SERIES} of {groups:,} groups.")
+def file_button(label: str, content: Callable[[], str | bytes], name: str) -> None:
+    """A download that is built only when it is asked for."""
+    st.download_button(
+        label, content, file_name=name, on_click="ignore", icon=":material/download:"
+    )

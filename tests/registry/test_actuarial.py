@@ -8,7 +8,7 @@ from netsurv_core.base.units import new_year
 from netsurv_core.data.analysis import Analysis
 from netsurv_core.engine.group import Group
 from netsurv_core.engine.methods import curve
-from netsurv_core.exhibits.registry import actuarial_text
+from netsurv_core.exhibits.registry.actuarial import printed_table, sentence
 from netsurv_core.exhibits.registry.figures import interval_figure
 from netsurv_core.simulation.design import SimulationDesign
 from netsurv_core.simulation.simulate import simulate
@@ -81,8 +81,8 @@ def test_cure_is_suggested_only_where_the_excess_hazard_ends(late_hazard, cured)
     design = SimulationDesign(patients=8000, early_years=1, late_hazard=late_hazard)
     group = Group(simulate(design, make_table(), 2).cohort, make_table())
     table = actuarial_table(group, Analysis(), 1, 12)
-    assert ("compatible with statistical cure" in actuarial_text.sentence(table)) == cured
-    assert actuarial_text.printed_table(table)["At risk"][0] == "8,000"
+    assert ("compatible with statistical cure" in sentence(table)) == cured
+    assert printed_table(table)["At risk"][0] == "8,000"
     assert_allclose(interval_figure(table).data[0].y, table["interval_relative"])
     validated(interval_figure(table))
 
@@ -90,7 +90,7 @@ def test_cure_is_suggested_only_where_the_excess_hazard_ends(late_hazard, cured)
 def test_a_wide_interval_is_not_taken_for_cure():
     cohort = make_cohort([500, 900] + [2000] * 18, [True] * 2 + [False] * 18)
     table = actuarial_table(Group(cohort, make_table()), Analysis(), 1, 5)
-    assert "too uncertain to say" in actuarial_text.sentence(table)
+    assert "too uncertain to say" in sentence(table)
 
 
 def test_tables_that_cannot_be_made_say_why():

@@ -6,7 +6,7 @@ from netsurv_core.analyses.registry.group_tests import compare_groups
 from netsurv_core.base.errors import NetsurvError
 from netsurv_core.base.units import new_year
 from netsurv_core.data.analysis import Analysis
-from netsurv_core.exhibits.registry import group_tests_text
+from netsurv_core.exhibits.registry.group_tests import printed_table, sentence
 from tests.builders import make_cohort, make_table
 from tests.commands import netsurv, reference_input
 from tests.estimators import literal
@@ -110,8 +110,8 @@ def test_nothing_to_compare_gives_a_message_and_no_number(options):
     found = compare_groups(draw(), TABLE, "arm", **options)
     assert found[["chi_square", "p"]].isna().all(axis=None)
     assert "There is no test" in " ".join(found.attrs["notes"])
-    assert "cannot be compared" in group_tests_text.sentence(found, Analysis(by="arm"), ())
-    assert set(group_tests_text.printed_table(found)["p"]) == {"–"}
+    assert "cannot be compared" in sentence(found, Analysis(by="arm"), ())
+    assert set(printed_table(found)["p"]) == {"–"}
 
 
 @pytest.mark.parametrize(

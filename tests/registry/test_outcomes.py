@@ -1,14 +1,14 @@
 import numpy as np
 import pytest
 
-from netsurv_core.analyses.registry import outcomes, side_by_side
+from netsurv_core.analyses.registry import outcomes
+from netsurv_core.analyses.registry.approaches import why_missing
 from netsurv_core.base.units import new_year
 from netsurv_core.data.analysis import Analysis
 from netsurv_core.engine.group import Group
 from netsurv_core.engine.methods import curve
-from netsurv_core.exhibits.registry.figures import estimators_figure, groups_figure
-from netsurv_core.exhibits.registry.outcome_figures import hundred_figure, stacked_figure
-from netsurv_core.exhibits.registry.phrases import why_missing
+from netsurv_core.exhibits.registry.estimators import estimators_exhibits
+from netsurv_core.exhibits.registry.outcomes import outcomes_exhibit
 from netsurv_core.simulation.design import SimulationDesign
 from netsurv_core.simulation.simulate import simulate
 from tests.builders import make_cohort, make_table, validated
@@ -30,43 +30,42 @@ def test_both_settings_recover_the_simulated_deaths_and_years_lost():
 
 def test_a_hundred_patients_stay_a_hundred():
     cohort = make_cohort([10, 20, 900], [True, True, False], cause=["cancer", "heart", None])
-    found = outcomes.outcomes(Group(cohort, TABLE), Analysis())["cause-specific"]
+    group = Group(cohort, TABLE)
+    found = outcomes.outcomes(group, Analysis())["cause-specific"]
+    at_1, at_3 = (outcomes_exhibit(group, Analysis(), "cause-specific", years) for years in (1, 3))
     people = found.of_100(1)
     assert sorted(people) == [33, 33, 34]
-    assert "too few patients" in outcomes.sentence(found, 1, Analysis())
-    assert [len(trace.x) for trace in hundred_figure(people, "relative").data] == list(people)
-    validated(hundred_figure(people, "relative"))
-    validated(stacked_figure(found, np.linspace(0, 5, 20), 1))
+    assert "too few patients" in at_1.sentence
+    assert [len(trace.x) for trace in at_1.figure.data[3:]] == list(people)
+    validated(at_1.figure)
     assert found.of_100(3) is None
-    assert "follow-up ends before then" in outcomes.sentence(found, 3, Analysis())
+    assert "follow-up ends before then" in at_3.sentence
 
 
 def test_a_negative_probability_is_not_drawn_as_people():
     group = Group(make_cohort([3000] * 50, False, age=85), TABLE)
     [found] = outcomes.outcomes(group, Analysis()).values()
     assert found.of_100(5) is None
-    assert "cannot be counted in people" in outcomes.sentence(found, 5, Analysis())
+    assert (
+        "cannot be counted in people" in outcomes_exhibit(group, Analysis(), "relative", 5).sentence
+    )
 
 
 def test_the_side_by_side_sentence_quotes_the_last_reliable_year():
-    group = Group(make_cohort([1200] * 30 + [3000] * 5, False), make_table(0.0))
-    curves = side_by_side.side_by_side(group, Analysis())
-    assert side_by_side.sentence(curves, Analysis()).startswith("The 3-year net survival is 100.0%")
-    row = side_by_side.printed_table(curves, Analysis()).iloc[1]
+    cohort = make_cohort([100] * 15 + [1200] * 30 + [3000] * 5, np.arange(50) < 15)
+    [shown] = estimators_exhibits(Group(cohort, make_table(0.0)), Analysis())
+    assert shown.sentence.startswith("The 3-year net survival is 70.0%")
+    row = shown.printed.iloc[1]
     assert (row["Estimator"], row["5 years"][-1], row["10 years"]) == ("Ederer II", "†", "–")
-    years = side_by_side.plotted_years(Analysis())
-    validated(estimators_figure(curves, years))
-    assert validated(groups_figure({"<b>": curves["ederer2"]}, years)).data[0].name == "&lt;b&gt;"
+    validated(shown.figure)
 
 
 def test_the_age_groups_show_which_one_is_empty():
     group = Group(make_cohort([900] * 4, False, age=[50, 50, 60, 80]), TABLE)
-    analysis = Analysis(standardise="icss1")
-    table = side_by_side.age_group_table(group, analysis, 1)
-    assert list(table["Share of patients"]) == ["0.0%", "50.0%", "25.0%", "0.0%", "25.0%"]
-    assert table.iloc[0, -1] == "No patients"
-    said = side_by_side.sentence(side_by_side.side_by_side(group, analysis), analysis)
-    assert "nobody is aged under 45, 65-74" in said
+    curves, ages = estimators_exhibits(group, Analysis(standardise="icss1"))
+    assert list(ages.printed["Share of patients"]) == ["0.0%", "50.0%", "25.0%", "0.0%", "25.0%"]
+    assert ages.printed.iloc[0, -1] == "No patients"
+    assert "nobody is aged under 45, 65-74" in curves.sentence
 
 
 @pytest.mark.parametrize(

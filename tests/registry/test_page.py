@@ -1,4 +1,4 @@
-"""Every tab under awkward cohorts and settings: a result or a message, never a traceback."""
+"""Every tab under awkward cohorts and settings: a result, or the refusal that is expected."""
 
 from pathlib import Path
 
@@ -13,10 +13,12 @@ from netsurv_ui.state import Workspace
 from tests.builders import make_cohort, make_table
 
 APP = Path(__file__).parents[2] / "app.py"
-TABS = (
-    *("Estimators", "Actuarial table", "Cohort or period", "Trends"),
-    *("Of 100 patients", "Compare groups", "Publication table"),
-)
+VIEWS = {
+    "All sites": ("Survival", "Latest estimates", "Trends", "Data quality", "Patients"),
+    "By group": ("By group",),
+    "Over time": ("Trends", "Cohort or period"),
+    "Other methods": ("Estimators", "Actuarial table", "Of 100 patients", "Your own table"),
+}
 SOME = make_cohort(
     np.linspace(30, 4000, 60),
     np.arange(60) % 3 > 0,
@@ -33,8 +35,18 @@ CASES = {
     "conditional past the horizon": (SOME, {"conditional": 10.5}),
     "sliders in a window": (SOME, {"inflate": 50, "reallocate": 20, "period": (1999, 2002)}),
 }
+# The only error boxes that may appear.
+REFUSALS = {
+    "one patient": {
+        "By group": ["Splitting by age_group gives 1 group. A test compares from 2 to 200."]
+    },
+    "conditional past the horizon": {
+        "By group": ["The test must end after 10.5 years and within 120."]
+    },
+}
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("case", CASES)
 def test_each_tab_says_something_in_words(case):
@@ -44,12 +56,19 @@ def test_each_tab_says_something_in_words(case):
     app = AppTest.from_file(str(APP), default_timeout=120)
     app.session_state["workspace"] = work
     app.run().switch_page("pages/registry_estimates.py")
-    for tab in TABS:
-        app.session_state["registry-tab"] = tab
-        app.run()
-        assert not app.exception, (tab, app.exception[0].stack_trace, app.exception[0].message)
-        said = [one.proto.body for one in app.get("html") if 'class="netsurv-' in one.proto.body]
-        leads = [text for text in said if "netsurv-lead" in text]
-        assert app.session_state["registry-tab"] == tab and "Registry estimates" in said[0]
-        assert leads or app.error, tab
-        assert "nan%" not in " ".join(said), tab
+    refusals = {}
+    for tab, views in VIEWS.items():
+        for view in views:
+            app.session_state["registry-tab"] = tab
+            app.session_state[f"registry-view-{tab}"] = view
+            app.run()
+            assert not app.exception, (view, app.exception[0].stack_trace, app.exception[0].message)
+            said = [
+                one.proto.body for one in app.get("html") if 'class="netsurv-' in one.proto.body
+            ]
+            assert app.session_state["registry-tab"] == tab and "Registry estimates" in said[0]
+            assert any("netsurv-lead" in text or "netsurv-table" in text for text in said), view
+            assert "nan%" not in " ".join(said), view
+            if app.error:
+                refusals[view] = [box.value.replace("\\", "") for box in app.error]
+    assert refusals == REFUSALS.get(case, {})

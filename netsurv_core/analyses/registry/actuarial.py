@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from netsurv_core.base.errors import NetsurvError, NoEstimate
-from netsurv_core.base.units import Floats, Ints, day_at, new_year
+from netsurv_core.base.units import Floats, Ints, day_at
 from netsurv_core.data.analysis import Analysis
 from netsurv_core.engine.fractions import has_cause
 from netsurv_core.engine.group import Group, Sample
@@ -132,7 +132,7 @@ def _relative(sample: Sample, edges: Ints, observed: Columns) -> Columns:
 
 def _expected(sample: Sample, edges: Ints) -> Iterator[tuple[float, float]]:
     """Each interval's expected survival: of the patients in it, and of everyone's match."""
-    population, risk_set = sample.population, sample.risk_set
+    population, risk_set, window = sample.population, sample.risk_set, sample.window
 
     def surviving(first: int, last: int) -> Floats:
         later = replace(
@@ -146,10 +146,9 @@ def _expected(sample: Sample, edges: Ints) -> Iterator[tuple[float, float]]:
         chance = surviving(first, last)
         patients = (risk_set.entry < last) & (risk_set.exit + ~risk_set.dead > first)
         matches = alive
-        if period := sample.analysis.period:
-            opens, closes = new_year([period[0], period[1] + 1])
-            dates = population.diagnosis
-            matches = alive * ((dates + last > opens) & (dates + first < closes))
+        if window:
+            opens, closes = window
+            matches = alive * ((last > opens) & (first < closes))
         yield _mean(chance, patients * risk_set.weight), _mean(chance, matches)
         alive = alive * chance
 

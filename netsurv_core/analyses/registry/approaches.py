@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from netsurv_core.base.errors import NoEstimate
-from netsurv_core.base.units import DAYS_PER_YEAR, new_year
+from netsurv_core.base.units import DAYS_PER_YEAR, calendar_year, day_at, new_year
+from netsurv_core.base.wording import counted, year_span
 from netsurv_core.data.analysis import Analysis
 from netsurv_core.data.cohort import Cohort
 from netsurv_core.data.life_table import LifeTable
 from netsurv_core.engine.group import Group
 from netsurv_core.engine.methods import fresh_curve
-from netsurv_core.exhibits.registry import phrases
+from netsurv_core.estimators.curve import Curve
 
 APPROACHES = ("cohort", "complete", "period")
 
@@ -25,8 +26,18 @@ class Approach:
 
     def __str__(self) -> str:
         if self.followed:
-            return f"Follow-up in {phrases.span(*self.followed)}"
-        return f"Diagnosed in {phrases.span(*self.diagnosed)}"
+            return f"Follow-up in {year_span(*self.followed)}"
+        return f"Diagnosed in {year_span(*self.diagnosed)}"
+
+
+@dataclass(frozen=True)
+class SurvivalMeasure:
+    """Which survival is wanted, and from how many years of patients or of follow-up."""
+
+    method: str
+    years: int
+    window: int
+    analysis: Analysis
 
 
 def approaches(known_until: int, years: int, window: int, first_year: int) -> dict[str, Approach]:
@@ -49,7 +60,7 @@ def diagnosed_in(group: Group, first: int, last: int) -> Group:
     year = group.cohort.diagnosis_year
     members = (first <= year) & (year <= last)
     if not members.any():
-        raise NoEstimate(f"Nobody was diagnosed in {phrases.span(first, last)}.")
+        raise NoEstimate(f"Nobody was diagnosed in {year_span(first, last)}.")
     return group.take(members)
 
 
@@ -77,13 +88,34 @@ def estimate_by(
         return {"patients": 0, **missing, "reliable": False, "note": str(reason)}
     if known_until is not None:
         patients = as_known(patients, known_until)
-    found = fresh_curve(patients, method, analysis.but(period=approach.followed))
+    found = fresh_curve(patients, method, analysis.but(period=approach.followed, hybrid=False))
     at = found.point(years)
     return {
         "patients": len(patients.cohort),
         **{column: at[column] for column in ("estimate", "se", "lower", "upper", "reliable")},
-        "note": phrases.why_missing(found, years) if np.isnan(at["estimate"]) else "",
+        "note": why_missing(found, years) if np.isnan(at["estimate"]) else "",
     }
+
+
+def why_missing(found: Curve, years: float) -> str:
+    """Why a curve has no estimate at this time."""
+    if found.why_empty:
+        return found.why_empty
+    if day_at(years) < found.start_day:
+        return "There is no estimate before the time already survived."
+    if not found.last_years:
+        return "There is no estimate: nobody is at risk where the curve would start."
+    later = found.at_risk[int(day_at(found.last_years)) + 1 : int(day_at(years)) + 1]
+    why = "follow-up ends before then"
+    if later.any():
+        who = "in one age group " if later[0] else ""
+        why = f"for a time before then, nobody {who}is at risk"
+    return f"There is no estimate at {counted(years, 'year')}: {why}."
+
+
+def last_full_year(group: Group) -> int:
+    """Follow-up that closes on 31 December has covered its year."""
+    return int(calendar_year(group.closing_date + 1)) - 1
 
 
 def _closed(cohort: Cohort, closing: float) -> Cohort:

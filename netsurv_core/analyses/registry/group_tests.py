@@ -21,7 +21,7 @@ from netsurv_core.estimators.curve import MIN_EFFECTIVE_AT_RISK
 from netsurv_core.estimators.graffeo import graffeo
 from netsurv_core.estimators.kernel import WeightSums, weight_sums
 from netsurv_core.estimators.log_rank import log_rank
-from netsurv_core.estimators.risk_set import RiskSet, follow
+from netsurv_core.estimators.risk_set import RiskSet
 from netsurv_core.estimators.score_test import Score, by_group_and_day
 
 TESTS = {"graffeo": "Grafféo", "log-rank": "Log-rank"}
@@ -85,7 +85,7 @@ def compare_groups(
             notes.append(f"{TESTS[name]}: {reason}")
     table = pd.DataFrame(rows, columns=["test", "chi_square", "df", "p"])
     table.attrs["notes"] = tuple(dict.fromkeys(notes))
-    return with_coverage(table, cohort, life_table)
+    return with_coverage(table, cohort, life_table, analysis)
 
 
 def checked_tests(methods: str | Sequence[str] | None) -> list[str]:
@@ -129,8 +129,9 @@ def _divide(
         own_strata = stratum_of[members]
         for number in np.flatnonzero(np.bincount(own_strata)).tolist():
             layers[number][position] = members[own_strata == number]
-    risk_set = follow(cohort, analysis.period, analysis.conditional).until(until)
-    return _Layout(Sample(Group(cohort, table), analysis, risk_set), groups, layers)
+    everyone = Group(cohort, table)
+    risk_set = everyone.followed(analysis).until(until)
+    return _Layout(Sample(everyone, analysis, risk_set), groups, layers)
 
 
 def _graffeo_scores(layout: _Layout, notes: list[str]) -> Scores:

@@ -5,17 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from netsurv_core.base.wording import NO_VALUE, counted, percent
 from netsurv_core.data.analysis import Analysis
 from netsurv_core.engine.fractions import has_cause
 from netsurv_core.engine.group import Group
 from netsurv_core.engine.methods import curve
 from netsurv_core.estimators.crude import years_lost
 from netsurv_core.estimators.curve import Curve
-from netsurv_core.exhibits.registry import phrases
-from netsurv_core.exhibits.sentences import reliability_warning
 
-SETTINGS = {"relative": "The life table", "cause-specific": "The recorded cause"}
 _SUFFIXES = {"relative": "relative", "cause-specific": "by-cause"}
 
 
@@ -47,36 +43,13 @@ def outcome_methods(setting: str) -> list[str]:
 
 def outcomes(group: Group, analysis: Analysis) -> dict[str, Outcomes]:
     """By setting: both, if the cohort has a cause of death."""
-    settings = list(SETTINGS) if has_cause(group.cohort, analysis) else ["relative"]
+    settings = list(_SUFFIXES) if has_cause(group.cohort, analysis) else ["relative"]
     return {
         setting: Outcomes(
             setting, *(curve(group, name, analysis) for name in outcome_methods(setting))
         )
         for setting in settings
     }
-
-
-def sentence(found: Outcomes, years: float, analysis: Analysis) -> str:
-    at = found.cancer.point(years)
-    if years <= analysis.conditional:
-        return f"Choose a time beyond the {counted(analysis.conditional, 'year')} already survived."
-    if np.isnan(at["estimate"]):
-        return phrases.why_missing(found.cancer, years)
-    people = found.of_100(years)
-    if people is None:
-        return (
-            "Fewer of these patients died than the life table expects, so their probability of "
-            f"dying of the cancer within {counted(years, 'year')} comes out as "
-            f"{percent(at['estimate'])}, which cannot be counted in people."
-        )
-    who = "with the standard's ages" if analysis.standardise else "like these"
-    if analysis.conditional:
-        who += f" who are alive at {counted(analysis.conditional, 'year')}"
-    return (
-        f"Of 100 patients {who}, within "
-        f"{counted(years, 'year')} of diagnosis {people[0]} die of the cancer, {people[1]} die of "
-        f"other causes, and {people[2]} are still alive." + reliability_warning(at["reliable"])
-    )
 
 
 def numbers(by_setting: dict[str, Outcomes], times: list[float]) -> pd.DataFrame:
@@ -89,24 +62,4 @@ def numbers(by_setting: dict[str, Outcomes], times: list[float]) -> pd.DataFrame
         for setting, found in by_setting.items()
         for name, crude in zip(outcome_methods(setting), (found.cancer, found.other), strict=True)
         for years in times
-    )
-
-
-def printed_table(by_setting: dict[str, Outcomes], times: list[float]) -> pd.DataFrame:
-    def lost(crude: Curve, years: float) -> str:
-        area = years_lost(crude, years)
-        return f"{area:z.2f}" if np.isfinite(area) else NO_VALUE
-
-    return pd.DataFrame(
-        {
-            "Years": f"{years:g}",
-            "From": SETTINGS[setting],
-            "Dead of the cancer": phrases.cell(found.cancer.point(years)),
-            "Dead of other causes": phrases.cell(found.other.point(years)),
-            "Alive": percent(float(1 - found.cancer.value(years) - found.other.value(years))),
-            "Years lost to the cancer": lost(found.cancer, years),
-            "Years lost to other causes": lost(found.other, years),
-        }
-        for years in times
-        for setting, found in by_setting.items()
     )

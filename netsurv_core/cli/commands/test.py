@@ -25,7 +25,7 @@ def test_command(
 ) -> None:
     """Test whether groups differ in survival, and print the result as CSV."""
     from netsurv_core.analyses.registry.group_tests import checked_tests, compare_groups
-    from netsurv_core.exhibits.registry.group_tests_text import exact_p
+    from netsurv_core.exhibits.registry.group_tests import exact_p
 
     methods, analysis = checked_tests(listed(method)), cause_flags.analysis()
     cohort = cohort_flags.load()

@@ -1,6 +1,6 @@
 """Curves side by side, interval-specific relative survival, and trends."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -27,18 +27,41 @@ _HOVER = "%{y:.1%}"
 
 def estimators_figure(curves: Mapping[str, Curve], years: Floats) -> go.Figure:
     """Only Pohar-Perme has its interval drawn: five bands would hide the curves."""
-    net = curves["pohar-perme"].points(years)
-    trusted = net["reliable"] & np.isfinite(net["lower"])
-    edges = (years[trusted], net["lower"][trusted], net["upper"][trusted])
-    band = style.band(*edges, style.RELATIVE.colour)
-    looks = [METHOD_LOOKS[name] for name in curves]
-    return _curves_figure(list(curves.values()), looks, years, "Survival", band)
+    traces = reliable_band(curves["pohar-perme"], years, style.RELATIVE.colour)
+    for name, found in curves.items():
+        traces += curve_lines(found, years, METHOD_LOOKS[name])
+    return style.figure(
+        traces,
+        _HEIGHT,
+        xaxis={**style.YEARS_AXIS, "range": (0, years[-1]), "hoverformat": ".1f"},
+        yaxis=survival_axis("Survival", curves.values(), years),
+        hovermode="x unified",
+    )
 
 
-def groups_figure(curves: Mapping[str, Curve], years: Floats) -> go.Figure:
-    labels = list(curves)[:MAX_SERIES]
-    looks = [_group_look(index, label) for index, label in enumerate(labels)]
-    return _curves_figure([curves[label] for label in labels], looks, years, "Net survival", [])
+def reliable_band(found: Curve, years: Floats, colour: str) -> list[Trace]:
+    points = found.points(years)
+    trusted = points["reliable"] & np.isfinite(points["lower"])
+    return style.band(years[trusted], points["lower"][trusted], points["upper"][trusted], colour)
+
+
+def curve_lines(found: Curve, years: Floats, look: Look) -> list[Trace]:
+    """A curve is bold up to the last time at which it is reliable, and faint afterwards."""
+    points = found.points(years)
+    values, end = points["estimate"], int(np.flatnonzero(points["reliable"]).max(initial=-1)) + 1
+    shared: Trace = {"hovertemplate": _HOVER, "legendgroup": look.label}
+    traces = [style.line(years[:end], values[:end], look, **shared)]
+    if np.isfinite(values[end:]).any():
+        rest, faint = slice(max(end - 1, 0), None), {"opacity": 0.5, "showlegend": end == 0}
+        traces.append(style.line(years[rest], values[rest], look, 1.1, **faint, **shared))
+    return traces
+
+
+def survival_axis(title: str, curves: Iterable[Curve], years: Floats) -> Trace:
+    """From zero to 100%, or higher if a reliable estimate is."""
+    points = [found.points(years) for found in curves]
+    top = max(float(one["estimate"][one["reliable"]].max(initial=1.0)) for one in points)
+    return {**style.PERCENT_AXIS, "title": {"text": title}, "range": (0, top + 0.03)}
 
 
 def interval_figure(table: pd.DataFrame) -> go.Figure:
@@ -69,7 +92,7 @@ def trend_figure(trend: pd.DataFrame, method: str, title: str) -> go.Figure:
     for index, (label, rows) in enumerate(groups):
         alone = len(groups) == 1
         look = Look("Estimate", METHOD_LOOKS[method].colour)
-        look = look if alone else _group_look(index, label)
+        look = look if alone else group_look(index, label)
         middle = ((rows["first_year"] + rows["last_year"]) / 2).to_numpy()
         traces.append(points_with_intervals(middle, rows, look, rows["reliable"].to_numpy()))
     return style.figure(
@@ -80,6 +103,18 @@ def trend_figure(trend: pd.DataFrame, method: str, title: str) -> go.Figure:
         showlegend=len(groups) > 1,
         hovermode="x unified",
     )
+
+
+def heading(text: str, x: float, y: float) -> Trace:
+    """A bold title whose lower left corner is at this place on the paper."""
+    place = {"x": x, "y": y, "xref": "paper", "yref": "paper", "showarrow": False}
+    return place | {"text": f"<b>{text}</b>", "xanchor": "left", "yanchor": "bottom"}
+
+
+def series_left_out(groups: int) -> str:
+    if groups <= MAX_SERIES:
+        return ""
+    return f"The figure shows the first {MAX_SERIES} of {groups:,} groups."
 
 
 def calendar_axis(title: str, years: pd.Series) -> Trace:
@@ -101,29 +136,6 @@ def points_with_intervals(x: Floats, rows: pd.DataFrame, look: Look, solid: np.n
     return style.line(x, estimate, look, 1.6, **drawn)
 
 
-def _group_look(index: int, label: str) -> Look:
+def group_look(index: int, label: str) -> Look:
     """Shorter dashes than a smooth line would take, since these curves are ragged."""
     return replace(style.series_look(index, label), dash=_DASHES[index % len(_DASHES)])
-
-
-def _curves_figure(
-    curves: list[Curve], looks: list[Look], years: Floats, title: str, beneath: list[Trace]
-) -> go.Figure:
-    """Each curve is bold while it is reliable and faint afterwards."""
-    traces, top = list(beneath), 1.0
-    for found, look in zip(curves, looks, strict=True):
-        points = found.points(years)
-        values, end = points["estimate"], int(points["reliable"].sum())
-        top = float(np.nanmax([top, *values[:end]]))
-        shared: Trace = {"hovertemplate": _HOVER, "legendgroup": look.label}
-        traces.append(style.line(years[:end], values[:end], look, **shared))
-        if np.isfinite(values[end:]).any():
-            rest, faint = slice(max(end - 1, 0), None), {"opacity": 0.5, "showlegend": end == 0}
-            traces.append(style.line(years[rest], values[rest], look, 1.1, **faint, **shared))
-    return style.figure(
-        traces,
-        _HEIGHT,
-        xaxis={**style.YEARS_AXIS, "range": (0, years[-1]), "hoverformat": ".1f"},
-        yaxis={**style.PERCENT_AXIS, "title": {"text": title}, "range": (0, top + 0.03)},
-        hovermode="x unified",
-    )

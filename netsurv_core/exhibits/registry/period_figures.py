@@ -7,9 +7,9 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from netsurv_core.analyses.registry.approaches import Approach
-from netsurv_core.analyses.registry.back_test import OUTCOME
+from netsurv_core.analyses.registry.back_test import OUTCOME, same_window
 from netsurv_core.exhibits import style
-from netsurv_core.exhibits.registry.figures import calendar_axis, points_with_intervals
+from netsurv_core.exhibits.registry.figures import calendar_axis, heading, points_with_intervals
 from netsurv_core.exhibits.style import Look, Trace
 
 _LOOKS = {
@@ -17,7 +17,7 @@ _LOOKS = {
     "complete": Look("Complete", "#CC79A7", "dashdot"),
     "period": Look("Period", "#009E73"),
 }
-_OUTCOME = Look("What that year's patients went on to show", style.MUTED, "dot")
+_OUTCOME = Look("What the window's patients went on to show", style.MUTED, "dot")
 
 Corner = tuple[float, float]  # calendar time, and years since diagnosis
 
@@ -37,10 +37,11 @@ def lexis_region(approach: Approach, known_until: int, years: int) -> list[Corne
 
 
 def lexis_figure(approaches: Mapping[str, Approach], known_until: int, years: int) -> go.Figure:
-    """Patients move up the diagonals. The dotted band is the future of the newest of them."""
+    """Patients move up the diagonals. The dotted band holds those whose survival is predicted."""
     first = min(approach.diagnosed[0] for approach in approaches.values())
     limits = (first - 0.5, known_until + years + 1.2)
-    newest = lexis_region(Approach((known_until, known_until)), known_until + years, years)
+    predicted = same_window(approaches["period"])
+    newest = lexis_region(predicted, known_until + years, years)
     traces: list[Trace] = []
     layout: dict[str, Any] = {"annotations": []}
     for index, (name, approach) in enumerate(approaches.items()):
@@ -52,7 +53,7 @@ def lexis_figure(approaches: Mapping[str, Approach], known_until: int, years: in
             "anchor": "y",
         }
         used = _outline(lexis_region(approach, known_until, years), Look(look.label, look.colour))
-        future = _outline(newest, Look(f"Diagnosed in {known_until}", style.MUTED, "dot"))
+        future = _outline(newest, Look(str(predicted), style.MUTED, "dot"))
         now = style.line(
             [known_until + 1] * 2, [0, years], Look("End of the data", style.MUTED), 1.5
         )
@@ -63,9 +64,7 @@ def lexis_figure(approaches: Mapping[str, Approach], known_until: int, years: in
             now | {"showlegend": index == 0},
         ]
         traces += [{"showlegend": False, **one, "xaxis": f"x{axis}"} for one in panel]
-        place = {"x": domain[0], "y": 1, "xref": "paper", "yref": "paper", "showarrow": False}
-        title = {"text": f"<b>{look.label}</b>", "xanchor": "left", "yanchor": "bottom"}
-        layout["annotations"].append(place | title)
+        layout["annotations"].append(heading(look.label, domain[0], 1))
     return style.figure(
         traces,
         270,

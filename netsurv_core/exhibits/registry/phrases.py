@@ -5,12 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from netsurv_core.base.units import day_at
-from netsurv_core.base.wording import counted, percent_with_interval, signed
+from netsurv_core.analyses.registry.approaches import SurvivalMeasure
+from netsurv_core.base.wording import counted, percent_with_interval, signed, year_span
 from netsurv_core.data.analysis import Analysis
-from netsurv_core.estimators.curve import Curve
+from netsurv_core.engine.group import Group
+from netsurv_core.engine.methods import METHODS
+from netsurv_core.exhibits.assumptions import Assumptions
 from netsurv_core.exhibits.sentences import reliability_mark
 
+SUPPRESSED = "‡"
 _MEASURES = {"pohar-perme": "net survival", "cause-specific": "cause-specific survival"}
 _STANDARDS = {"internal": "the cohort's own ages", "own": "your own weights"}
 
@@ -35,31 +38,51 @@ def measure(method: str, years: float, analysis: Analysis) -> str:
     return f"{years:g}-year {standardised}{name}"
 
 
-def span(first: int, last: int) -> str:
-    return f"{first}-{last}" if last > first else str(first)
+def readable(column: str) -> str:
+    """A column's name for use in a sentence."""
+    return column.replace("_", " ")
 
 
-def why_missing(found: Curve, years: float) -> str:
-    """Why a curve has no estimate at this time."""
-    if found.why_empty:
-        return found.why_empty
-    if day_at(years) < found.start_day:
-        return "There is no estimate before the time already survived."
-    if not found.last_years:
-        return "There is no estimate: nobody is at risk where the curve would start."
-    later = found.at_risk[int(day_at(found.last_years)) + 1 : int(day_at(years)) + 1]
-    why = "follow-up ends before then"
-    if later.any():
-        who = "in one age group " if later[0] else ""
-        why = f"for a time before then, nobody {who}is at risk"
-    return f"There is no estimate at {counted(years, 'year')}: {why}."
+def titled(title: str, group: Group) -> str:
+    return f"{title}, for {group.label}" if group.levels else title
+
+
+def named(wanted: SurvivalMeasure) -> str:
+    return measure(wanted.method, wanted.years, wanted.analysis)
+
+
+def without_window(analysis: Analysis) -> Analysis:
+    """For results that choose their own calendar years."""
+    return analysis.but(period=None, hybrid=False)
+
+
+def group_shown(group: Group) -> dict[str, str]:
+    return {"group_shown": group.label} if group.levels else {}
+
+
+def assumed_for(group: Group, analysis: Analysis, uses_cause: bool) -> Assumptions:
+    """For a result that shows one group of a split."""
+    shown = group_shown(group)
+    return Assumptions.of(group, analysis, uses_life_table=True, uses_cause=uses_cause, **shown)
+
+
+def assumed_by(method: str, group: Group, analysis: Analysis) -> Assumptions:
+    """For a result by one estimator, which trusts either the life table or the cause of death."""
+    by_cause = method == "cause-specific"
+    return Assumptions.of(
+        group,
+        analysis,
+        uses_life_table=not by_cause,
+        uses_cause=by_cause,
+        estimator=METHODS[method].label,
+    )
 
 
 def describe_design(analysis: Analysis) -> list[str]:
     """The settings that make the numbers differ from plain estimates, a sentence each."""
     said = []
     if analysis.period:
-        said.append(f"Period analysis: only follow-up in {span(*analysis.period)} is used.")
+        said.append(f"Period analysis: only follow-up in {year_span(*analysis.period)} is used.")
     if standard := analysis.standardise:
         name = _STANDARDS.get(standard.name) or f"ICSS {standard.name[-1]}"
         brenner = ", by Brenner's method" if standard.brenner else ""

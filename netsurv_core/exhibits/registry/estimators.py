@@ -1,18 +1,24 @@
 """The estimators of relative survival beside each other, and what goes into an age standard."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
-from netsurv_core.base.units import DAYS_PER_YEAR, Floats
+from netsurv_core.analyses.registry.approaches import why_missing
+from netsurv_core.base.units import Floats
 from netsurv_core.base.wording import counted, percent
-from netsurv_core.data.analysis import Analysis
-from netsurv_core.engine.estimates import notes_on
+from netsurv_core.data.analysis import Analysis, Standard
+from netsurv_core.engine.estimates import notes_on, quotable_years
 from netsurv_core.engine.fractions import has_cause
 from netsurv_core.engine.group import Group
 from netsurv_core.engine.methods import METHODS, curve, fresh_curve
 from netsurv_core.estimators.curve import Curve
 from netsurv_core.estimators.standardise import age_groups
+from netsurv_core.exhibits.exhibit import Exhibit
+from netsurv_core.exhibits.references import cite
 from netsurv_core.exhibits.registry import phrases
+from netsurv_core.exhibits.registry.figures import estimators_figure
 from netsurv_core.exhibits.sentences import reliability_warning
 
 WHEN_RIGHT = {
@@ -31,14 +37,51 @@ _USUAL_YEARS = (1, 5, 10, 20)
 _STEPS = 400
 
 
+def estimators_exhibits(group: Group, analysis: Analysis) -> list[Exhibit]:
+    """The curves side by side and, under an age standard, the age groups behind them."""
+    curves = {name: curve(group, name, analysis) for name in net_methods(group, analysis)}
+    drawn = any(found.last_years for found in curves.values())
+    tabled = np.array(printed_years(analysis), dtype=float)
+    side_by_side = Exhibit(
+        "estimators",
+        phrases.titled("The estimators side by side", group),
+        phrases.assumed_for(group, analysis, uses_cause=True),
+        _sentence(curves, analysis),
+        draw=partial(estimators_figure, curves, plotted_years(analysis)) if drawn else None,
+        printed=_printed_table(curves, analysis) if drawn else None,
+        numbers={"Estimators": partial(numbers, curves, analysis)},
+        caption="Brackets are 95% intervals, and Pohar-Perme's is shaded." if drawn else "",
+        remarks=[
+            *(note for name in curves for note in notes_on(group, name, analysis, tabled)),
+            *(f"{METHODS[name].label}: {WHEN_RIGHT[name]}" for name in curves),
+        ],
+        method=f"Relative survival is also given by the Ederer I {cite('ederer1961')}, Ederer II "
+        f"{cite('ederer1959')} and Hakulinen {cite('hakulinen1982')} methods.",
+    )
+    if analysis.standardise is None:
+        return [side_by_side]
+    years = _quoted_years(curves["pohar-perme"], analysis)
+    ages = _age_group_table(group, analysis, analysis.standardise, years)
+    return [
+        side_by_side,
+        Exhibit(
+            "age-groups",
+            phrases.titled("The age groups of the standard", group),
+            phrases.assumed_for(group, analysis, uses_cause=False),
+            printed=ages,
+            numbers={"Age groups": ages},
+        ),
+    ]
+
+
 def net_methods(group: Group, analysis: Analysis) -> list[str]:
     """The estimators that this cohort allows."""
     with_cause = has_cause(group.cohort, analysis)
     return [name for name in WHEN_RIGHT if with_cause or name != "cause-specific"]
 
 
-def side_by_side(group: Group, analysis: Analysis) -> dict[str, Curve]:
-    return {name: curve(group, name, analysis) for name in net_methods(group, analysis)}
+def usable_method(group: Group, analysis: Analysis, wanted: str) -> str:
+    return wanted if wanted in net_methods(group, analysis) else "pohar-perme"
 
 
 def plotted_years(analysis: Analysis) -> Floats:
@@ -50,23 +93,19 @@ def printed_years(analysis: Analysis) -> list[float]:
     return [*usual, analysis.horizon]
 
 
-def last_reliable_years(found: Curve, analysis: Analysis) -> float:
-    """The horizon or, if the curve is not reliable there, the last whole year at which it is."""
+def _quoted_years(found: Curve, analysis: Analysis) -> float:
+    """The last whole year up to the horizon that is reliable, or else the last that is quotable."""
     years = np.append(np.arange(1, np.ceil(analysis.horizon)), analysis.horizon)
-    years = years[years > found.start_day / DAYS_PER_YEAR + 0.01]
-    points = found.points(years)
-    for usable in (points["reliable"], np.isfinite(points["estimate"])):
-        if usable.any():
-            return float(years[usable][-1])
-    return analysis.horizon
+    years = years[(years > analysis.conditional) & found.points(years)["reliable"]]
+    return float(years[-1]) if len(years) else quotable_years([found], analysis) or analysis.horizon
 
 
-def sentence(curves: dict[str, Curve], analysis: Analysis) -> str:
+def _sentence(curves: dict[str, Curve], analysis: Analysis) -> str:
     net = curves["pohar-perme"]
-    years = last_reliable_years(net, analysis)
+    years = _quoted_years(net, analysis)
     at = net.point(years)
     if np.isnan(at["estimate"]):
-        return phrases.why_missing(net, years)
+        return why_missing(net, years)
     ederer2, ederer1, hakulinen = (
         percent(float(curves[name].value(years))) for name in ("ederer2", "ederer1", "hakulinen")
     )
@@ -80,7 +119,7 @@ def sentence(curves: dict[str, Curve], analysis: Analysis) -> str:
     )
 
 
-def printed_table(curves: dict[str, Curve], analysis: Analysis) -> pd.DataFrame:
+def _printed_table(curves: dict[str, Curve], analysis: Analysis) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "Estimator": METHODS[name].label,
@@ -101,17 +140,11 @@ def numbers(curves: dict[str, Curve], analysis: Analysis, key: str = "method") -
     )
 
 
-def notes(group: Group, methods: list[str], analysis: Analysis) -> list[str]:
-    years = np.array(printed_years(analysis), dtype=float)
-    said = (note for name in methods for note in notes_on(group, name, analysis, years))
-    return list(dict.fromkeys(said))
-
-
-def age_group_table(group: Group, analysis: Analysis, years: float) -> pd.DataFrame | None:
+def _age_group_table(
+    group: Group, analysis: Analysis, wanted: Standard, years: float
+) -> pd.DataFrame:
     """Each age group's share in the standard and among the patients, with its net survival."""
-    if analysis.standardise is None:
-        return None
-    standard = age_groups(analysis.standardise, group.whole.age)
+    standard = age_groups(wanted, group.whole.age)
     age_group, plain = standard.of(group.cohort.age), analysis.but(standardise=None)
     rows = []
     for position, (label, share) in enumerate(zip(standard.labels, standard.shares, strict=True)):

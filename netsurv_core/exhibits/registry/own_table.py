@@ -1,27 +1,29 @@
-"""A table for publication over several grouping columns, with small counts hidden on request."""
+"""A table over any grouping columns that the user picks, with small counts hidden on request."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from netsurv_core.analyses.registry.approaches import why_missing
 from netsurv_core.analyses.registry.choices import RegistryChoices
 from netsurv_core.base.errors import NetsurvError
-from netsurv_core.base.exports import to_xlsx
 from netsurv_core.base.wording import counted
 from netsurv_core.data.analysis import Analysis
-from netsurv_core.data.cohort import Cohort
-from netsurv_core.data.life_table import LifeTable
-from netsurv_core.engine.coverage import coverage_notes
 from netsurv_core.engine.estimates import above_one, each_group, merge_notes
 from netsurv_core.engine.group import Group
 from netsurv_core.engine.methods import METHODS, fresh_curve
-from netsurv_core.exhibits.comparison.text import describe_selection
+from netsurv_core.exhibits.assumptions import Assumptions
+from netsurv_core.exhibits.exhibit import Exhibit
 from netsurv_core.exhibits.registry import phrases
-from netsurv_core.exhibits.sentences import DAGGER_NOTE
+from netsurv_core.exhibits.registry.estimators import net_methods
+from netsurv_core.exhibits.registry.phrases import SUPPRESSED
 
-SUPPRESSED = "‡"
+_ONLY_HERE = (
+    "Small counts are suppressed in the publication table only. Totals elsewhere may give "
+    "them away."
+)
 _ESTIMATES = ("estimate", "se", "lower", "upper")
 _COLUMNS = (
     *("method", "years", "patients", "deaths", "at_risk"),
@@ -29,67 +31,65 @@ _COLUMNS = (
 )
 
 
-@dataclass(frozen=True, eq=False)
-class Publication:
-    printed: pd.DataFrame  # finished text, one row a group
-    numbers: pd.DataFrame  # one row a group, method and time; empty where suppressed
-    notes: tuple[str, ...]
-
-    @property
-    def sentence(self) -> str:
-        rows = self.numbers
-        shown, hidden = rows["estimate"].notna(), rows["suppressed"]
-        kinds = {
-            "unreliable": (shown & ~rows["reliable"]).sum(),
-            "suppressed": hidden.sum(),
-            "missing": (~shown & ~hidden).sum(),
-        }
-        flawed = ", ".join(f"{count:,} {kind}" for kind, count in kinds.items() if count)
-        return (
-            f"The table has {counted(len(self.printed), 'group')} and "
-            f"{counted(len(rows), 'estimate')}: {flawed or 'all reliable'}."
-        )
-
-    @property
-    def reasons(self) -> list[str]:
-        """The table's last column in brief: why estimates are missing, and for how many groups."""
-        said = self.printed["Note"].value_counts(sort=False) if "Note" in self.printed else {}
-        return [f"{counted(count, 'group')}: {note}" for note, count in said.items() if note]
-
-    def to_xlsx(self) -> bytes:
-        notes = pd.DataFrame({"Notes": self.notes})
-        return to_xlsx({"Table": self.printed, "Numbers": self.numbers, "Notes": notes})
-
-
-def publication_table(
-    cohort: Cohort, table: LifeTable, analysis: Analysis, choices: RegistryChoices
-) -> Publication:
-    if not choices.table_methods or not choices.table_years:
+def own_table_exhibit(everyone: Group, analysis: Analysis, choices: RegistryChoices) -> Exhibit:
+    """One printed row for each combination of `choices.table_by`."""
+    allowed = net_methods(everyone, analysis)
+    methods = [name for name in dict.fromkeys(choices.table_methods) if name in allowed]
+    if not methods or not choices.table_years:
         raise NetsurvError("Choose at least one estimator and one time for the table.")
-    printed, numbers, said, levels, kept = [], [], {}, [], 0
-    for group in each_group(cohort, table, analysis.filters, choices.table_by):
+    choices = choices.but(table_methods=methods)
+    printed, numbers, said, levels = [], [], {}, []
+    for group in each_group(everyone.cohort, everyone.table, (), choices.table_by):
         rows, said[group.label] = _group_rows(group, analysis, choices)
         keys = {_heading(name): level for name, level in group.levels.items()}
         numbers += [keys | row for row in rows]
         printed.append(keys | _printed_row(rows))
         levels.append(group.levels)
-        kept += len(group.cohort)
     frame = pd.DataFrame(numbers).astype(dict.fromkeys(("patients", "deaths", "at_risk"), "Int64"))
-    selection = describe_selection(analysis, kept, len(cohort))
-    if selection and choices.suppress_below:  # how many the filters keep may be a small count
-        selection = f"Filtered: {selection.partition(': ')[2]}"
-    notes = (
-        _source(cohort, table, choices),
-        selection,
-        *phrases.describe_design(analysis),
-        *_key(frame, choices),
-        _empty_combinations(levels),
-        *merge_notes(said),
-        *coverage_notes(cohort, table),
-    )
     text = pd.DataFrame(printed)
-    text = text if any(text["Note"]) else text.drop(columns="Note")
-    return Publication(text, frame, tuple(filter(None, notes)))
+    reasons = text["Note"].value_counts(sort=False).drop("", errors="ignore")
+    assumptions = Assumptions.of(
+        everyone,
+        analysis,
+        uses_life_table=methods != ["cause-specific"],
+        uses_cause="cause-specific" in methods,
+    )
+    caption = "Brackets are 95% intervals. Deaths are from any cause, over all the follow-up used."
+    if choices.suppress_below:
+        assumptions = replace(assumptions, shows_count=False)
+        caption += (
+            f" {SUPPRESSED} Suppressed: a count below {choices.suppress_below}, one from which "
+            "such a count follows, or an estimate that rests on fewer patients at risk than that."
+        )
+    return Exhibit(
+        "publication",
+        "Publication table",
+        assumptions,
+        _sentence(frame, len(levels)),
+        printed=text.drop(columns="Note"),
+        numbers={"Publication table": frame, "Publication table as printed": text},
+        caption=caption,
+        remarks=[
+            *(f"{counted(count, 'group')}: {reason}" for reason, count in reasons.items()),
+            _empty_combinations(levels),
+            *merge_notes(said),
+        ],
+        warnings=[_ONLY_HERE] if choices.suppress_below else [],
+    )
+
+
+def _sentence(rows: pd.DataFrame, groups: int) -> str:
+    shown, hidden = rows["estimate"].notna(), rows["suppressed"]
+    kinds = {
+        "unreliable": (shown & ~rows["reliable"]).sum(),
+        "suppressed": hidden.sum(),
+        "missing": (~shown & ~hidden).sum(),
+    }
+    flawed = ", ".join(f"{count:,} {kind}" for kind, count in kinds.items() if count)
+    return (
+        f"The table has {counted(groups, 'group')} and {counted(len(rows), 'estimate')}: "
+        f"{flawed or 'all reliable'}."
+    )
 
 
 def _group_rows(
@@ -99,7 +99,7 @@ def _group_rows(
     counts = {"patients": int((seen.weight > 0).sum()), "deaths": int(seen.dead.sum())}
     rows: list[dict] = []
     notes: list[str] = []
-    for method in dict.fromkeys(choices.table_methods):
+    for method in choices.table_methods:
         found = fresh_curve(group, method, analysis)
         # The notes on causes of death hold counts, which may be small.
         discreet = choices.suppress_below and METHODS[method].setting == "cause-specific"
@@ -108,7 +108,7 @@ def _group_rows(
         notes += above_one(found, METHODS[method].label, times["years"][times["reliable"]])
         for years in sorted(set(choices.table_years)):
             row = {"method": method, **counts, **found.point(years), "suppressed": False}
-            row["note"] = phrases.why_missing(found, years) if np.isnan(row["estimate"]) else ""
+            row["note"] = why_missing(found, years) if np.isnan(row["estimate"]) else ""
             row = _suppress(row, choices.suppress_below)
             rows.append({column: row[column] for column in _COLUMNS})
     return rows, notes
@@ -147,27 +147,6 @@ def _printed_row(rows: list[dict]) -> dict[str, str]:
 def _heading(column: str) -> str:
     """A grouping column may share its name with one of the table's own."""
     return f"{column} (group)" if column.casefold() in _COLUMNS else column
-
-
-def _source(cohort: Cohort, table: LifeTable, choices: RegistryChoices) -> str:
-    methods = ", ".join(METHODS[name].label for name in choices.table_methods)
-    return (
-        f"{methods}, with 95% intervals. Cohort: {_named(cohort)}. Life table: {_named(table)}. "
-        "Deaths are from any cause, over all the follow-up used."
-    )
-
-
-def _named(source: Cohort | LifeTable) -> str:
-    return f"{source.name} (simulated)" if source.simulated else source.name
-
-
-def _key(numbers: pd.DataFrame, choices: RegistryChoices) -> list[str]:
-    hidden = (
-        f"{SUPPRESSED} Suppressed: a count below {choices.suppress_below}, one from which such a "
-        "count follows, or an estimate that rests on fewer patients at risk than that."
-    )
-    doubtful = (numbers["estimate"].notna() & ~numbers["reliable"]).any()
-    return [DAGGER_NOTE if doubtful else "", hidden if choices.suppress_below else ""]
 
 
 def _empty_combinations(levels: list[dict[str, str]]) -> str:

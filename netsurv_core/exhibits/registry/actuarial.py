@@ -1,10 +1,18 @@
 """An actuarial table in print, and what it says about statistical cure."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
-from netsurv_core.base.wording import NO_VALUE, percent, percent_with_interval
+from netsurv_core.analyses.registry.actuarial import actuarial_table
+from netsurv_core.base.wording import NO_VALUE, counted, percent, percent_with_interval
+from netsurv_core.data.analysis import Analysis
+from netsurv_core.engine.group import Group
 from netsurv_core.estimators.curve import interval
+from netsurv_core.exhibits.exhibit import Exhibit
+from netsurv_core.exhibits.registry import phrases
+from netsurv_core.exhibits.registry.figures import interval_figure
 from netsurv_core.exhibits.sentences import reliability_mark
 
 _DASH = "\N{NON-BREAKING HYPHEN}"
@@ -22,6 +30,25 @@ _SURVIVALS = {
     "relative": "relative",
     "cause_specific": "cause-specific",
 }
+
+
+def actuarial_exhibit(group: Group, analysis: Analysis, months: int) -> Exhibit:
+    table = actuarial_table(group, analysis, months / 12, analysis.horizon)
+    unstandardised = "An actuarial table counts patients, so it is not age-standardised."
+    return Exhibit(
+        "actuarial",
+        phrases.titled("Actuarial table", group),
+        phrases.assumed_for(group, analysis.but(standardise=None), uses_cause=True),
+        sentence(table),
+        draw=partial(interval_figure, table),
+        printed=printed_table(table),
+        numbers={"Actuarial table": table},
+        caption="Each point is one interval, and the opening sentence multiplies those that it "
+        "spans. An open point is unreliable. Greenwood's standard errors are in brackets, in "
+        "points. Expected survival is Ederer II's; the unrounded numbers have Ederer I's too.",
+        remarks=[unstandardised if analysis.standardise else "", *group.population.notes],
+        method=f"The actuarial table has intervals of {counted(months, 'month')}.",
+    )
 
 
 def printed_table(table: pd.DataFrame) -> pd.DataFrame:

@@ -1,0 +1,1 @@
+"""A registry's survival report on all its sites, in one run."""

@@ -1,0 +1,1 @@
+"""The exhibits of a registry's report on all its sites."""
