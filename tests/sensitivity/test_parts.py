@@ -63,6 +63,8 @@ def test_every_cell_meets_the_definition_worked_patient_by_patient():
         "observed": other,
         "expected": np.diff(hazard) * at_risk,
     }
+    split = GapSplitter(Group(cohort, TABLE), analysis, Split(column="stage")).at(7)
+    assert split.expected_part.sum() == pytest.approx(scale * np.nansum(b))
     cells = gap_parts(cohort, TABLE, "stage", [7], analysis).dropna()
     assert list(cells["from_years"]) == [0.5, 1, 5] * 2
     for cell in cells.to_dict("records"):
@@ -191,9 +193,11 @@ def test_with_no_error_the_estimators_shortfall_shows_late_in_the_oldest():
     assert usual[-1, -2:].sum() > 0.005 > np.abs(usual[:-1]).max()
 
 
-def described(points, levels=("under 50", "50-69", "70+"), column="age_group", weights=0.0):
+def described(
+    points, levels=("under 50", "50-69", "70+"), column="age_group", weights=0.0, observed=30
+):
     cells = np.array(points) / 100
-    counts = np.full(cells.shape, 30.0), np.full(cells.shape, 20.0)
+    counts = np.full(cells.shape, observed), np.full(cells.shape, 20.0), 2 * np.abs(cells)
     further = {"choice of weights": weights / 100}
     found = GapParts(column, levels, np.array([0, 5, 10, 20]), cells, *counts, further)
     cohort = make_cohort([1], True, stage=pd.Categorical(["I"]))
@@ -202,12 +206,13 @@ def described(points, levels=("under 50", "50-69", "70+"), column="age_group", w
 
 def test_the_sentence_names_the_smallest_block_that_holds_most_of_the_gap():
     assert described([[0, 0, 1], [0, 0, 1], [0, 1, 8]]) == (
-        "Of those 11.0 points, 8.0 arise after year 10 in women diagnosed at 70 or more, where 30 "
+        "Of those 11.0 points, 8.0 arise after year 10 in women diagnosed at 70 or more. There, 30 "
         "died of other causes and the life table expects 20."
     )
+    assert "mostly from the patients with the largest weights" in described(np.eye(3), observed=21)
     for points, place in [
         ([[-3, 0, 0], [-3, 0, 0], [0, -1, 0]], "7.0 points, 6.0 arise in the first 5 years in"),
-        ([[-3, 0, 0], [-3, 0, 0], [0, -1, 0]], "diagnosed at ages up to 69, where 60 died"),
+        ([[-3, 0, 0], [-3, 0, 0], [0, -1, 0]], "diagnosed at ages up to 69. There, 60 died"),
         ([[0, 0, 1], [0, 2, 0], [0, 2, 0]], "between 5 and 10 years in women diagnosed at 50 or"),
         ([[0, 0, 0], [0, 0, -3], [0, 0, 5]], "partly offset +5.0 points that arise after"),
         ([[0, 0, 0], [2, 0, 0], [0, 0, -1.9]], "Its largest part, +2.0, arises in the first 5"),
@@ -221,6 +226,6 @@ def test_levels_that_are_not_ages_are_named_alone_or_all_together():
     assert "follow-up in women with stage “III”" in described(
         [[0, 0, 1], [0] * 3, [2] * 3], **stages
     )
-    assert "after year 10 in all the women" in described(
+    assert "after year 10, with all the women" in described(
         [[0, 0, 2], [0, 0, 2], [1, 0, 0]], **stages
     )

@@ -55,6 +55,7 @@ class GapParts:
     # Other-cause deaths as plain counts, without the weights.
     observed: Floats
     expected: Floats
+    expected_part: Floats  # what the expected deaths alone take off each contribution
     further: dict[str, float]
 
     @property
@@ -104,10 +105,10 @@ class GapSplitter:
             raise NoEstimate(f"There is no gap to split at {counted(years, 'year')}.")
         start = analysis.conditional
         edges = np.array([start, *(end for end in _BAND_ENDS if start < end < years), years])
-        cells = np.zeros((3, len(self._level.categories), len(edges) - 1))
+        cells = np.zeros((4, len(self._level.categories), len(edges) - 1))
         for share, totals in self._samples:
-            contribution, observed, expected = totals.in_bands(day_at(edges))
-            cells += [share * contribution, observed, expected]
+            contribution, observed, expected, expected_part = totals.in_bands(day_at(edges))
+            cells += [share * contribution, observed, expected, share * expected_part]
         chosen, keeping_all, relative = (
             float(curve(group, method, one).value(years))
             for method, one in (
@@ -122,11 +123,15 @@ class GapSplitter:
             further[CHOICE_OF_WEIGHTS] = keeping_all - (relative + float(cells[0].sum()))
         if self._keeping_all != analysis:
             further[UNKNOWN_LEFT_OUT] = chosen - keeping_all
-        return GapParts(self._column, tuple(self._level.categories), edges, *cells, further)
+        contribution, observed, expected, expected_part = cells
+        names = tuple(self._level.categories)
+        return GapParts(
+            self._column, names, edges, contribution, observed, expected, expected_part, further
+        )
 
 
 class _RunningTotals:
-    """One sample's A − B and its observed and expected other-cause deaths, by level and day."""
+    """One sample's A − B, observed and expected other-cause deaths, and B, by level and day."""
 
     def __init__(self, sample: Sample, level: Ints, count: int) -> None:
         risk_set = sample.risk_set
@@ -139,28 +144,30 @@ class _RunningTotals:
         yesterday, surviving, dying_of_cancer = daily[4:].sum(axis=1)
         other_deaths = dying_otherwise.sum(axis=0)
         with np.errstate(all="ignore"):
-            surplus = _shared_out(dying_otherwise, surviving) - _shared_out(growth, yesterday)
+            by_life_table = _shared_out(growth, yesterday)
+            surplus = _shared_out(dying_otherwise, surviving) - by_life_table
             spared = 1 - dying_of_cancer / (surviving + other_deaths + dying_of_cancer)
         # Cause-specific survival under the relative setting's weights.
         self._cause_specific = np.cumprod(np.nan_to_num(spared, nan=1.0))
-        self._totals = np.cumsum([surplus, observed, expected], axis=-1)
+        self._totals = np.cumsum([surplus, observed, expected, by_life_table], axis=-1)
 
     def in_bands(self, edges: Ints) -> Floats:
-        """The parts of this sample's gap on the last of these days, and the two counts."""
+        """Those four between these days, with the logs as parts of the gap on the last day."""
         with np.errstate(invalid="ignore"):
             cells = np.diff(self._totals[..., np.minimum(edges, self._totals.shape[-1] - 1)])
         survival = float(on_days(self._cause_specific, edges[-1], self._cause_specific[-1]))
         log_ratio = cells[0].sum()
         if survival == 0:
-            cells[0] = 0.0  # the last patient died of the cancer, so both curves are at zero
+            scale = 0.0  # the last patient died of the cancer, so both curves are at zero
         elif np.isfinite(log_ratio):
             # This is the gap over the difference of the logs, in a form that holds at zero too.
-            cells[0] *= survival * (-np.expm1(-log_ratio) / log_ratio if log_ratio else 1.0)
+            scale = survival * (-np.expm1(-log_ratio) / log_ratio if log_ratio else 1.0)
         else:
             raise NoEstimate(
                 "The gap cannot be split into parts once everyone, or everyone in one age group "
                 "of the standard, has died: relative survival is then zero. Choose an earlier time."
             )
+        cells[[0, 3]] *= scale
         return cells
 
 

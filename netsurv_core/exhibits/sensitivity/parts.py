@@ -47,7 +47,7 @@ _CAPTION = (
     "This says where, not why. A surplus of deaths in advanced disease soon after diagnosis "
     "suggests cancer deaths recorded as something else, and a surplus in the same proportion "
     "everywhere suggests the life table. A late part in the very old can also be the relative "
-    "estimator's own shortfall. The parts have no intervals, and those with few deaths may be chance."
+    "estimator's own shortfall. The parts have no intervals, and some will be chance."
 )
 _FURTHER_PARTS = {
     CHOICE_OF_WEIGHTS: "The choice of weights is the part that arises because the two settings "
@@ -113,11 +113,19 @@ def where_it_arises(found: GapParts, cohort: Cohort, split: Split) -> str:
     said = f"Of those {abs(100 * found.gap):.1f} points, {abs(100 * size):.1f} arise {place}"
     if size / found.gap > 1:
         said = f"Other parts partly offset {signed(100 * size)} points that arise {place}"
-    observed, expected = found.observed[rows, bands].sum(), found.expected[rows, bands].sum()
-    return (
-        f"{said}, where {observed:,.0f} died of other causes and the life table expects "
-        f"{expected:,.0f}."
+    return f"{said}. {_deaths_behind(found, rows, bands)}"
+
+
+def _deaths_behind(found: GapParts, rows: slice, bands: slice) -> str:
+    """With a caution if the plain counts, at the block's mean weight, give under half of it."""
+    size, observed, expected, expected_part = (
+        cells[rows, bands].sum()
+        for cells in (found.contribution, found.observed, found.expected, found.expected_part)
     )
+    said = f"There, {observed:,.0f} died of other causes and the life table expects {expected:,.0f}"
+    if expected > 0 and (observed / expected - 1) * expected_part / size < 0.5:
+        said += ", so this comes mostly from the patients with the largest weights, not the counts"
+    return f"{said}."
 
 
 def _runs(count: int) -> Iterator[slice]:
@@ -149,7 +157,7 @@ def _place(found: GapParts, cohort: Cohort, split: Split, rows: slice, bands: sl
     people = "women" if sexes == {"female"} else "men" if sexes == {"male"} else "patients"
     levels = found.levels[rows]
     if levels == found.levels:
-        return f"{time} in all the {people} together"
+        return f"{time}, with all the {people} taken together"
     if not _is_age(cohort, split):
         return f"{time} in {people} with {in_a_sentence(split.column)} “{levels[0]}”"
     return f"{time} in {people} diagnosed {_ages(levels[0], levels[-1])}"

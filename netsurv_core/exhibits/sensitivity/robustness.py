@@ -45,9 +45,9 @@ _CAPTION = (
     "is wrong, and move only relative survival: A1 gives each group, such as a level of "
     "deprivation, its own death rates, and A2 gives everyone the highest. B1 to B4 suppose that "
     "some causes of death are wrong, and move only cause-specific survival. The more robust "
-    "setting is the one whose largest move is clearly the smaller. That depends on the errors "
-    "supposed, since errors of the same percentage move the two curves about equally, so judge "
-    "whether they are plausible for these patients. Brackets are 95% intervals."
+    "setting is the one whose largest move is clearly the smaller. Larger errors in the life "
+    "table can reverse that answer, so judge whether those supposed are plausible for these "
+    "patients. Brackets are 95% intervals."
 )
 
 
@@ -82,7 +82,7 @@ def robustness_exhibit(
             *why_no_interval(table),
             *found.notes,
         ],
-        warnings=curve_warnings(group, start, table["years"].iloc[0]),
+        warnings=[] if sites else curve_warnings(group, start, table["years"].iloc[0]),
         method=f"{scenarios_method(start, ratios, choices)} The setting whose curve moves less is "
         f"called the more robust {cite('schaffar_thesis')}.",
     )
