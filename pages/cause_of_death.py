@@ -4,21 +4,19 @@ import streamlit as st
 
 from netsurv_core.engine.fractions import missing_review
 from netsurv_ui import display, frame
-from netsurv_ui.causes import agreement, completeness, definitions, unknown
+from netsurv_ui.causes import agreement, cancer_deaths, unknown
 
 TABS = {
-    "Agreement": agreement.overall,
-    "Kappa by subgroup": agreement.kappa,
-    "Odds of disagreement": agreement.odds,
-    "Survival by coding": agreement.survival,
-    "Definitions": definitions.draw,
+    "Certificate against review": agreement.overall,
+    "Where they disagree": agreement.by_subgroup,
+    "Cancer or other cause": cancer_deaths.draw,
     "Unknown causes": unknown.draw,
-    "Completeness": completeness.draw,
 }
 
 with frame.page("Cause of death") as work:
     # Without two usable codings there is no agreement, so open on a tab that has a picture.
-    first = "Definitions" if work.cohort.causes and missing_review(work.cohort) else "Agreement"
+    one_coding = work.cohort.causes and missing_review(work.cohort)
+    first = "Cancer or other cause" if one_coding else None
     tabs = st.tabs(list(TABS), default=first, key="cause-tab", on_change="rerun")
     for tab, draw in zip(tabs, TABS.values(), strict=True):
         if tab.open:

@@ -51,26 +51,26 @@ class Scenarios:
             *((analysis, cause_specific_product) for analysis in cause_specific),
             *((analysis, relative_product) for analysis in relative),
         ]
-        self._curves = on_all_cores(lambda one: fitted_parts(group, *one), scenarios, self._threads)
+        self.fits = on_all_cores(lambda one: fitted_parts(group, *one), scenarios, self._threads)
 
     @classmethod
     def of_fits(cls, curves: Sequence[Parts]) -> "Scenarios":
         """From curves that are already fitted, the cause-specific ones first."""
         scenarios = cls(curves[0][0][1].group, ())
-        scenarios._curves = list(curves)
+        scenarios.fits = list(curves)
         return scenarios
 
     def estimates(self, days: Ints) -> Floats:
         """By scenario and day."""
         return np.array(
-            [sum(share * fit.estimate_on(days) for share, _, fit in one) for one in self._curves]
+            [sum(share * fit.estimate_on(days) for share, _, fit in one) for one in self.fits]
         )
 
     def influences(self, days: Ints) -> Iterator[Floats]:
         """By scenario, patient and increasing day, for one batch of patients after another."""
-        by_shares = [ShareInfluence(one, days) for one in self._curves if not one[0][2].relative]
-        batch = max(1, _VALUES_AT_ONCE // (len(days) * len(self._curves)))
-        for parts in zip(*self._curves, strict=True):
+        by_shares = [ShareInfluence(one, days) for one in self.fits if not one[0][2].relative]
+        batch = max(1, _VALUES_AT_ONCE // (len(days) * len(self.fits)))
+        for parts in zip(*self.fits, strict=True):
             share, sample, _ = parts[0]
             for first in range(0, len(sample.risk_set.exit), batch):
                 patients = slice(first, first + batch)

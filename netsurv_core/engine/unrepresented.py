@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from netsurv_core.base.compiled import compiled
 from netsurv_core.base.units import Floats, Ints, day_at
 from netsurv_core.data.analysis import Analysis
-from netsurv_core.engine.group import Group, Sample
+from netsurv_core.engine.group import Group, Parts, Sample
 from netsurv_core.engine.methods import curve, remembered_parts
 from netsurv_core.estimators.curve import on_days
 from netsurv_core.estimators.lexis import advance, find_cell, unpack
@@ -22,23 +22,31 @@ from netsurv_core.estimators.lexis import advance, find_cell, unpack
 _BINS, _BINS_A_UNIT = 320, 64
 
 
-def unrepresented_share(group: Group, analysis: Analysis, years: ArrayLike) -> Floats:
-    """At each time, as a share of the cohort or, if standardised, of the standard population."""
+def unrepresented_share(
+    group: Group, analysis: Analysis, years: ArrayLike, parts: Parts | None = None
+) -> Floats:
+    """At each time, as a share of the cohort or, if standardised, of the standard population.
+
+    `parts` are Pohar-Perme's fits under this analysis, for a caller that already has them.
+    """
     days, position = np.unique(day_at(np.atleast_1d(years)), return_inverse=True)
-    if np.isnan(curve(group, "pohar-perme", analysis).estimate).all():
-        return np.full(len(position), np.nan)
-    parts = remembered_parts(group, "pohar-perme", analysis)
+    if parts is None:
+        if curve(group, "pohar-perme", analysis).why_empty:
+            return np.full(len(position), np.nan)
+        parts = remembered_parts(group, "pohar-perme", analysis)
     binned = group.remembered(
         ("binned hazards", analysis.design_settings, days.tobytes()),
         lambda: [_binned(sample, days) for _, sample, _ in parts],
     )
-    expected, shares = np.zeros((2, len(days), _BINS))
+    survivors, shares = np.zeros((2, len(days), _BINS))
+    # W/n, over all the age groups: the chance of being followed still, were there no other causes.
+    followed = np.zeros(len(days))
     for (share, sample, fit), (patients, hazard, weight) in zip(parts, binned, strict=True):
         total = sample.case_weight.sum()
-        # W/n is the chance of being followed still, were there no other causes of death.
-        followed = on_days(fit.sums.total, days, 0.0) / total
-        expected += followed[:, None] * patients * np.exp(-sample.inflation * hazard)
+        followed += share * on_days(fit.sums.total, days, 0.0) / total
+        survivors += patients * np.exp(-sample.inflation * hazard)
         shares += share * weight / total
+    expected = followed[:, None] * survivors
     # Bins count in full until one patient is expected at risk, and the bin of that one in part.
     before = np.cumsum(expected, axis=1) - expected
     with np.errstate(all="ignore"):

@@ -2,7 +2,7 @@
 
 For log S(t) = Σ log V(s) − log B(s), with V the surviving weight and B the base, the derivative in
 patient i's frequency is the sum of i's share of V(s) less i's share of B(s). The day of exit is
-exact. Before it, a weight is taken as straight within pieces over which it grows by about 1%.
+exact. Before it, a weight is taken as straight within pieces over which it grows by 3% at most.
 """
 
 import math
@@ -15,8 +15,8 @@ from netsurv_core.data.matching import Background
 from netsurv_core.estimators.lexis import advance, find_cell, unpack
 from netsurv_core.estimators.risk_set import RiskSet
 
-_PIECE_GROWTH = 0.01
-_LONGEST_PIECE = 122  # days, so that a jump in the rates is not stepped over
+_PIECE_GROWTH = 0.03
+_LONGEST_PIECE = 183  # days, so that a jump in the rates is not stepped over
 
 
 def log_influence(

@@ -3,125 +3,76 @@
 import streamlit as st
 
 from netsurv_core.analyses.causes.choices import CauseChoices
-from netsurv_core.analyses.causes.concordance import (
-    MIN_DEATHS,
-    Pairs,
-    concordance,
-    kappa_by_subgroup,
-    pair_up,
-)
-from netsurv_core.analyses.causes.discordant import discordant_causes
 from netsurv_core.analyses.causes.factors import factor_names, usual_factors, usual_subgroups
-from netsurv_core.analyses.causes.odds import odds_of_disagreement
-from netsurv_core.analyses.causes.survival import difference_by_subgroup, survival_by_coding
-from netsurv_core.data.analysis import Split
-from netsurv_core.engine.grouping import variable_names
-from netsurv_core.exhibits.causes import agreement_figures as figures
-from netsurv_core.exhibits.causes import text
-from netsurv_core.exhibits.causes.survival_figures import coding_figure, subgroup_difference_figure
-from netsurv_ui import controls, display, frame
+from netsurv_core.engine.grouping import grouping_names
+from netsurv_core.exhibits.causes import agreement, survival
+from netsurv_ui import controls, display, exhibit_view, frame
 from netsurv_ui.causes import common
 from netsurv_ui.state import Workspace
 
+_MEASURES = {
+    "Kappa": "Agreement beyond chance in each group.",
+    "Kappa within follow-up": "The same among those who died equally long after diagnosis.",
+    "Odds of disagreement": "Each factor's effect, with the others held equal if you wish.",
+}
+
 
 def overall(work: Workspace) -> None:
-    pairs = _pairs(work)
-    table, causes = pairs.table(), work.cached(discordant_causes, pairs)
-    analysis = work.analysis.but(by=())
-    display.lead(text.agreement_sentence(table))
-    common.describe_settings(work, counts_deaths=True)
-    left, right = st.columns(2, gap="large")
-    with left:
-        picture = figures.two_by_two_figure(table)
-        display.chart(picture, "agreement", lambda: concordance(pairs.cohort, analysis))
-    with right:
-        if table.discordant:
-            display.chart(figures.discordant_figure(causes), "discordant-deaths", causes)
-    display.table(text.agreement_table(table), "agreement")
-    display.caption(
-        "Sensitivity and specificity take the reviewed cause as the truth. Each shaded area is in "
-        f"proportion to its count. 95% intervals in brackets. {pairs.unknown_note}"
-    )
-    if table.discordant:
-        with st.expander("The discordant deaths, cause by cause"):
-            display.caption(text.discordant_sentence(causes))
-            display.table(text.discordant_table(causes), "discordant")
-
-
-def kappa(work: Workspace) -> None:
-    pairs = _pairs(work)
-    main, side = st.columns([3, 1], gap="medium")
-    with side:
-        splits = _choose_factors(work)
-        display.caption(
-            "The trend is a variance-weighted line through the groups in their order, and is "
-            f"tested only where they have one. Groups with under {MIN_DEATHS} deaths are hollow, "
-            "and take no part in the tests. The grey line is kappa for all deaths."
-        )
-    with main:
-        subgroups = work.cached(kappa_by_subgroup, pairs, splits)
-        display.lead(text.kappa_sentence(subgroups))
-        common.describe_settings(work, counts_deaths=True)
-        display.chart(figures.kappa_figure(subgroups), "kappa", subgroups.to_frame)
-        if splits:
-            display.table(text.kappa_tests_table(subgroups), "kappa-tests")
-        display.bullets([*subgroups.notes, pairs.unknown_note])
-
-
-def odds(work: Workspace) -> None:
-    pairs = _pairs(work)
-    main, side = st.columns([3, 1], gap="medium")
-    with side:
-        splits = _choose_factors(work)
-        adjusted = st.toggle(
-            "Adjust for each other", **controls.choice(work, CauseChoices, "adjusted")
-        )
-        display.caption(
-            "Logistic regression of whether the two codings differ. Each factor's reference is "
-            "its largest group. The counts are discordant deaths of all deaths."
-        )
-    with main:
-        rows = work.cached(odds_of_disagreement, pairs, splits, adjusted)
-        display.lead(text.odds_sentence(rows, adjusted))
-        common.describe_settings(work, counts_deaths=True)
-        display.chart(figures.odds_figure(rows), "odds-of-disagreement", rows)
-        display.bullets([*text.why_no_odds(rows), pairs.unknown_note])
-
-
-def survival(work: Workspace) -> None:
+    common.question("How often does the death certificate agree with the registry's review?")
     common.require_both_codings(work)
-    frame.require_life_table(work)
-    analysis = work.analysis.baseline()
+    table = work.cached(agreement.agreement_exhibit, work.cohort, work.analysis)
+    discordant = work.cached(agreement.discordant_exhibit, work.cohort, work.analysis)
+    display.lead(table.sentence)
+    for column, exhibit in zip(st.columns(2, gap="large"), (table, discordant), strict=True):
+        if exhibit.has_figure:
+            with column:
+                exhibit_view.figure(exhibit)
+    exhibit_view.details(table)
+    if discordant.has_figure:
+        with st.expander("The discordant deaths, cause by cause"):
+            display.lead(discordant.sentence)
+            exhibit_view.details(discordant)
+    _survival(work)
+
+
+def _survival(work: Workspace) -> None:
+    common.question("Does the review change survival?")
+    if work.analysis.weights == "life-table":
+        frame.require_life_table(work)
     main, side = st.columns([3, 1], gap="medium")
     with side:
         controls.horizon(work)
-        names = variable_names(work.cohort)
+        names = work.cached(grouping_names, work.cohort)
         splits = common.choose_splits(work, "Subgroups", "subgroups", names, usual_subgroups)
-        display.caption(
-            "Weighted cause-specific survival. Both curves come from the same patients, so the "
-            "interval of their difference is paired. A hollow marker rests on too few patients."
-        )
-    with main:
-        with st.spinner("Estimating survival under each coding"):
-            result = work.cached(survival_by_coding, work.everyone(), analysis)
-        display.lead(text.coding_sentence(result))
-        common.describe_settings(work)
-        display.chart(coding_figure(result), "survival-by-coding", result.over_time)
+    with main, st.spinner("Estimating survival under each coding"):
+        everyone, analysis = work.everyone(), work.analysis
+        exhibits = [work.cached(survival.coding_exhibit, everyone, analysis)]
         if splits:
-            with st.spinner("Estimating each subgroup"):
-                rows = work.cached(
-                    difference_by_subgroup, work.cohort, work.table, analysis, splits, result.years
-                )
-            picture = subgroup_difference_figure(rows, result.years)
-            display.chart(picture, "difference-by-subgroup", rows)
-        display.bullets(result.notes)
+            by_subgroup = survival.coding_by_subgroup_exhibit
+            exhibits.append(work.cached(by_subgroup, work.cohort, everyone, analysis, splits))
+    with main:
+        for exhibit in exhibits:
+            exhibit_view.show(exhibit)
 
 
-def _pairs(work: Workspace) -> Pairs:
+def by_subgroup(work: Workspace) -> None:
+    common.question("For which patients do the certificate and the review disagree most?")
     common.require_both_codings(work)
-    return work.cached(pair_up, work.cohort, work.analysis.baseline())
-
-
-def _choose_factors(work: Workspace) -> tuple[Split, ...]:
-    names = factor_names(work.cohort)
-    return common.choose_splits(work, "Factors", "factors", names, usual_factors)
+    main, side = st.columns([3, 1], gap="medium")
+    with side:
+        names = work.cached(factor_names, work.cohort)
+        factors = common.choose_splits(work, "Factors", "factors", names, usual_factors)
+        measure = st.radio(
+            "Measure", list(_MEASURES), captions=list(_MEASURES.values()), key="cause-measure"
+        )
+        arguments = (work.cohort, work.analysis, factors)
+        if measure == "Odds of disagreement":
+            tie = controls.choice(work, CauseChoices, "adjusted")
+            adjusted = st.toggle("Adjust for each other", **tie)
+    with main:
+        if measure == "Odds of disagreement":
+            exhibit = work.cached(agreement.odds_exhibit, *arguments, adjusted)
+        else:
+            make = agreement.kappa_exhibit if measure == "Kappa" else agreement.bands_exhibit
+            exhibit = work.cached(make, *arguments)
+        exhibit_view.show(exhibit)

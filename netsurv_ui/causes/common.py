@@ -1,6 +1,7 @@
-"""What the tabs share: what each needs, and what it says of the other pages' settings."""
+"""What the tabs share: the question that each asks, what it needs, and a choice of factors."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import streamlit as st
 
@@ -9,9 +10,15 @@ from netsurv_core.analyses.causes.factors import death_variables, title
 from netsurv_core.data.analysis import Split
 from netsurv_core.data.cohort import Cohort
 from netsurv_core.engine.fractions import missing_review
+from netsurv_core.engine.grouping import variable_names
 from netsurv_ui import frame, selection
 from netsurv_ui.controls import bound
 from netsurv_ui.state import Workspace
+
+
+def question(text: str) -> None:
+    """What the results below it answer."""
+    st.markdown(f"**{text}**")
 
 
 def require_both_codings(work: Workspace) -> None:
@@ -30,7 +37,8 @@ def choose_splits(
     """A multiselect of variables. A number is cut as on Compare, or else into thirds."""
     chosen = getattr(work.choices(CauseChoices), field)
     splits = usual(work.cohort) if chosen is None else chosen
-    current = {split.column: split for split in splits if split.column in names}
+    known_names = {*variable_names(work.cohort), *death_variables(work.cohort)}
+    current = {split.column: split for split in splits if split.column in known_names}
     known = {split.column: split for split in work.analysis.by} | current
 
     def split_on(name: str) -> Split:
@@ -41,24 +49,12 @@ def choose_splits(
     def choose(columns: list[str]) -> None:
         work.choose(CauseChoices, **{field: [split_on(name) for name in columns]})
 
-    titles = {name: title(work.cohort, name) for name in names}
     st.multiselect(
         text,
-        names,
-        format_func=lambda name: titles.get(name, name),
+        list(dict.fromkeys([*names, *current])),
+        format_func=partial(title, work.cohort),
         select_all=False,
         wrap=True,
         **bound(f"cause-{field}", list(current), choose),
     )
     return tuple(current.values())
-
-
-def describe_settings(work: Workspace, counts_deaths: bool = False) -> None:
-    """Say which of the other pages' settings bear on the tab, and which it ignores."""
-    analysis = work.analysis
-    said = []
-    if analysis.definition:
-        said.append(analysis.definition.note)
-    if counts_deaths and (analysis.period or analysis.standardise or analysis.conditional):
-        said.append("Every death counts here, whatever the period, age standard or conditioning.")
-    selection.say_what_applies(work, *said)

@@ -9,7 +9,7 @@ from statsmodels.stats.inter_rater import cohens_kappa
 from statsmodels.stats.proportion import proportion_confint
 
 from netsurv_core import example_cohort
-from netsurv_core.analyses.causes.concordance import concordance, kappa_by_subgroup, pair_up
+from netsurv_core.analyses.causes.concordance import kappa_by_subgroup, pair_up
 from netsurv_core.analyses.causes.discordant import by_category, discordant_causes
 from netsurv_core.analyses.causes.factors import usual_factors
 from netsurv_core.analyses.causes.kappa import TwoByTwo, wilson_interval
@@ -18,6 +18,7 @@ from netsurv_core.base.units import new_year
 from netsurv_core.data.analysis import Analysis, Filter, Split
 from netsurv_core.exhibits.causes import agreement_figures as figures
 from netsurv_core.exhibits.causes import text
+from netsurv_core.exhibits.causes.concordance import concordance
 from netsurv_core.simulation.examples import example_frame
 from tests.builders import make_cohort, validated
 from tests.commands import netsurv

@@ -7,7 +7,7 @@ from netsurv_core.analyses.causes.survival import (
     difference_by_subgroup,
     survival_by_coding,
 )
-from netsurv_core.analyses.causes.unknown import RULES, compare_rules
+from netsurv_core.analyses.causes.unknown import compare_rules
 from netsurv_core.base.errors import NetsurvError
 from netsurv_core.data.analysis import Analysis, Filter, Split
 from netsurv_core.engine.group import Group
@@ -86,11 +86,9 @@ def test_the_rules_against_a_table_worked_by_hand():
         expected = [points[1], np.abs(points).mean(), (points**2).sum()]
         assert result.scores.loc[rule].tolist() == pytest.approx(expected)
     assert text.rule_sentence(result).startswith("4 of 30 deaths (13.3%)")
-    assert "'Apportion (CS-4)' is closest" in text.rule_sentence(result)
-    assert text.rule_table(result)["Rule"].tolist()[:4] == list(RULES.values())
-    assert "Apportion (CS-4), in use" in [
-        t.name for t in validated(figures.rule_figure(result)).data
-    ]
+    assert "“Share them out” is closest" in text.rule_sentence(result)
+    assert text.rule_table(result, "")["Rule"][3] == "Share them out (CS-4)"
+    assert "Share them out, in use" in [t.name for t in validated(figures.rule_figure(result)).data]
 
 
 def test_the_rules_with_no_unknown_cause_and_with_no_known_one():

@@ -1,21 +1,26 @@
 from dataclasses import replace
+from unittest.mock import Mock
 
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from netsurv_core import Analysis
+from netsurv_core import Analysis, Standard
 from netsurv_core.analyses.causes.survival import coding_difference
 from netsurv_core.data.matching import match
 from netsurv_core.engine.gap import gap, gap_with_interval
 from netsurv_core.engine.group import Group
+from netsurv_core.engine.methods import curve
+from netsurv_core.engine.unrepresented import unrepresented_share
+from netsurv_core.estimators import weighted
 from netsurv_core.estimators.cause_specific import weighted_cause_specific
 from netsurv_core.estimators.pohar_perme import pohar_perme
 from netsurv_core.estimators.risk_set import follow
 from netsurv_core.simulation.design import SimulationDesign
 from netsurv_core.simulation.simulate import simulate
 from tests.builders import make_cohort, make_table, random_cohort
+from tests.estimators import literal
 
 TABLE = make_table()
 
@@ -41,6 +46,7 @@ def test_influence_values_are_derivatives_in_the_case_weights(relative, design):
     assert_allclose(fit(np.ones(80)).influence(days, slice(None)), numerical, atol=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("settings", [{}, {"standardise": "icss1", "reallocate": 20}])
 def test_the_error_matches_a_literal_paired_bootstrap(settings):
     cohort = simulate(
@@ -55,6 +61,7 @@ def test_the_error_matches_a_literal_paired_bootstrap(settings):
     assert_allclose(found["gap_se"], np.std(resampled, axis=0), rtol=0.15)
 
 
+@pytest.mark.slow
 def test_the_interval_covers_a_true_gap_of_zero_about_95_times_in_100():
     design = SimulationDesign(patients=1000, max_age=88, closing_year=2002)
     covered = []
@@ -63,6 +70,70 @@ def test_the_interval_covers_a_true_gap_of_zero_about_95_times_in_100():
         found = gap_with_interval(group, Analysis(), [5, 10])
         covered.append((found["gap_lower"] <= 0) & (found["gap_upper"] >= 0))
     assert_allclose(np.mean(covered, axis=0), 0.95, atol=0.03)
+
+
+@pytest.mark.parametrize("inflate", [0, 40, -60])
+def test_the_lower_limit_follows_its_definition(inflate):
+    cohort, power = random_cohort(5, 150, oldest=99), 1 + inflate / 100
+    years, days = [3, 8, 14], [1095, 2921, 5113]
+    total, _, _, weights = literal.daily_sums(cohort, TABLE, power)
+    shares = []
+    for day in days:
+        expected = np.cumsum(np.sort(1 / weights[:, day])) * total[day - 1] / 150
+        shares.append(np.interp(1, [0, *expected], np.arange(151)) / 150)
+    group, analysis = Group(cohort, TABLE), Analysis(inflate=inflate)
+    shortfall = shares * curve(group, "cause-specific", analysis).value(years)
+    found = gap_with_interval(group, analysis, years)
+    margin = 1.959964 * found["gap_se"]
+    assert_allclose(unrepresented_share(group, analysis, years), shares, rtol=0.005)
+    assert_allclose(found["gap_lower"], found["gap"] - np.hypot(margin, shortfall), atol=1e-4)
+    assert_allclose(found["gap_upper"], found["gap"] + margin, atol=1e-7)
+
+
+@pytest.mark.parametrize("brenner", [False, True])
+def test_a_standard_counts_the_unrepresented_as_its_own_population_would(brenner):
+    # Nobody is expected to survive of the 5 oldest, who are a tenth of an age group with weight ½.
+    cohort = make_cohort([400] * 5 + [5000] * 995, False, age=np.repeat([99, 70, 40], [5, 45, 950]))
+    table = make_table(lambda male, year, age: np.where(age > 95, 2.0, 0.0))
+    standard = Standard(name="own", ages=(0, 65), weights=(1, 1), brenner=brenner)
+    group = Group(cohort, table)
+    assert unrepresented_share(group, Analysis(), [10]) == pytest.approx(0.006, abs=1e-4)
+    found = unrepresented_share(group, Analysis(standardise=standard), [10])
+    assert found == pytest.approx(0.05 + 0.001, abs=1e-4)
+
+
+@pytest.mark.slow
+def test_very_old_patients_no_longer_raise_false_alarms_at_20_years():
+    design = SimulationDesign(patients=500, mean_age=63, age_sd=14, max_age=99)
+    gaps = pd.concat(
+        gap_with_interval(Group(simulate(design, TABLE, seed).cohort, TABLE), Analysis(), 20)
+        for seed in range(300)
+    )
+    assert (gaps["gap"] > 1.96 * gaps["gap_se"]).mean() > 0.2
+    assert 0.93 <= ((gaps["gap_lower"] <= 0) & (gaps["gap_upper"] >= 0)).mean() <= 0.98
+
+
+@pytest.mark.parametrize("slider", ["inflate", "reallocate"])
+def test_a_slider_move_works_out_only_the_side_that_moved(slider, monkeypatch):
+    cohort, years = random_cohort(1, 300), [2, 5, 10]
+    moved, group = Analysis(**{slider: 15}), Group(cohort, TABLE)
+    fresh = gap_with_interval(Group(cohort, TABLE), moved, years)
+    gap_with_interval(group, Analysis(), years)
+    calls = []
+    for name in ("weight_sums", "log_influence"):
+        spy = Mock(wraps=getattr(weighted, name))
+        monkeypatch.setattr(weighted, name, spy)
+        calls.append(spy)
+    pd.testing.assert_frame_equal(gap_with_interval(group, moved, years), fresh)
+    assert [spy.call_count for spy in calls] == [1, 1]
+
+
+def test_a_cohort_too_large_to_remember_gets_the_same_interval(monkeypatch):
+    cohort, analysis = partly_unknown(200), Analysis(standardise="internal")
+    remembered = gap_with_interval(Group(cohort, TABLE), analysis, [1, 4])
+    monkeypatch.setattr("netsurv_core.engine.gap._VALUES_KEPT", 0)
+    assert remembered["gap_lower"].notna().all()
+    assert_allclose(gap_with_interval(Group(cohort, TABLE), analysis, [1, 4]), remembered)
 
 
 def test_the_interval_waits_for_five_other_cause_deaths():
@@ -122,3 +193,24 @@ def test_the_difference_between_codings_allows_for_the_apportioned_shares():
     found = coding_difference(Group(cohort, TABLE), analysis, [4, 5])
     literal = error_by_nudging(cohort, difference)
     assert_allclose(found["difference_se"], literal, rtol=2e-3, equal_nan=False)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("standard", [None, Standard(name="own", ages=(0, 55), weights=(1, 2))])
+@pytest.mark.parametrize("method", ["cause-specific", "cause-specific-km", "crude-cancer-by-cause"])
+def test_the_variance_grows_by_what_apportioning_adds_when_causes_are_redrawn(method, standard):
+    """With the dates fixed, the variance over redrawn causes is the part that the causes give."""
+    random = np.random.default_rng(1)
+    base = random_cohort(6, 600, longest=2000, oldest=75)
+    hidden = random.random(600) < 0.5
+    analysis = Analysis(weights="life-table", standardise=standard)
+    found = {"known": [], "hidden": []}
+    for _ in range(150):
+        causes = random.choice(["cancer", "other"], 600)
+        for name, recorded in (("known", causes), ("hidden", np.where(hidden, "unknown", causes))):
+            cohort = replace(base, causes={"official": pd.Categorical(recorded)})
+            point = curve(Group(cohort, TABLE), method, analysis).point(3.5)
+            found[name].append((point["estimate"], point["se"] ** 2))
+    known, apportioned = (np.array(values) for values in found.values())
+    claimed = apportioned[:, 1].mean() - known[:, 1].mean()
+    assert claimed == pytest.approx(apportioned[:, 0].var() - known[:, 0].var(), rel=0.35)

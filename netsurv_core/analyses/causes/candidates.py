@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from netsurv_core.analyses.causes.choices import CauseChoices
-from netsurv_core.base.labels import as_levels
+from netsurv_core.base.labels import as_levels, says_unknown
 from netsurv_core.base.wording import counted
 from netsurv_core.data.cause_codes import covered, icd_code
 from netsurv_core.data.cause_definition import Definition, SeveralTumours
 from netsurv_core.data.cohort import Cohort
 from netsurv_core.data.sites import ANY_CANCER, sites
-from netsurv_core.reading.cohorts.columns import says_unknown, squeezed_name
+from netsurv_core.reading.cohorts.columns import squeezed_name
 from netsurv_core.reading.cohorts.names import rank
 
 AS_READ = "As read with the file"

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from netsurv_core.analyses.causes.factors import (
+    TIME,
     death_variables,
     factor,
     ranks,
@@ -15,8 +16,7 @@ from netsurv_core.analyses.causes.factors import (
 )
 from netsurv_core.analyses.causes.kappa import TwoByTwo, trend_test
 from netsurv_core.base.errors import NetsurvError
-from netsurv_core.base.units import Bools, Ints
-from netsurv_core.base.wording import counted, first_few
+from netsurv_core.base.units import Bools, Ints, day_at
 from netsurv_core.data.analysis import Analysis, Split
 from netsurv_core.data.cohort import Cohort
 from netsurv_core.engine.fractions import CANCER, UNKNOWN, classify
@@ -25,6 +25,8 @@ from netsurv_core.estimators.heterogeneity import heterogeneity_p
 
 # Below this many deaths, kappa's standard error is too rough to weigh a group by.
 MIN_DEATHS = 10
+# Completed years from diagnosis to death: the paper's three bands, and one for the deaths after.
+_BAND_CUTS, _BANDS = (5, 10, 15), ("0-4", "5-9", "10-14", "15+")
 _CELLS = ("both_cancer", "official_only", "reviewed_only", "both_other")
 
 
@@ -46,18 +48,8 @@ class Pairs:
     def left_out(self) -> Bools:
         return self.selected & self.cohort.dead & ~self.compared
 
-    @property
-    def unknown_note(self) -> str:
-        official, reviewed = (
-            kind[self.left_out] == UNKNOWN for kind in (self.official, self.reviewed)
-        )
-        if not len(official):
-            return "Every death has a known cause in both codings."
-        return (
-            f"Left out, whatever the rule for unknown causes: {counted(len(official), 'death')} of "
-            f"unknown cause ({(official & reviewed).sum():,} in both codings, "
-            f"{(~reviewed).sum():,} only officially, {(~official).sum():,} only on review)."
-        )
+    def among(self, patients: Bools) -> "Pairs":
+        return replace(self, selected=self.selected & patients, compared=self.compared & patients)
 
 
 def pair_up(cohort: Cohort, analysis: Analysis) -> Pairs:
@@ -70,32 +62,21 @@ def pair_up(cohort: Cohort, analysis: Analysis) -> Pairs:
     return Pairs(cohort, official, reviewed, selected, selected & known)
 
 
-def concordance(cohort: Cohort, analysis: Analysis | None = None) -> pd.DataFrame:
-    """Cohen's kappa of official against reviewed cause, with the 2×2 table, one row a group.
-
-    `deaths` are those with a known cause in both codings, and `unknown` the others. The analysis
-    gives the filters, the definition of a cancer death and the splits, which may also be
-    `age_at_death`, `period_of_death` and `time_since_diagnosis`. See `attrs["notes"]` for the rest.
-
-    >>> from netsurv_core import example_cohort
-    >>> list(concordance(example_cohort("breast")).columns[:4])
-    ['group', 'deaths', 'kappa', 'se']
-    """
-    analysis = analysis or Analysis()
-    pairs, source = pair_up(cohort, analysis), with_death_variables(cohort)
-    at_death = {split.column.casefold() for split in analysis.by} & set(death_variables(cohort))
+def kappa_by_group(
+    pairs: Pairs, splits: Sequence[Split]
+) -> tuple[pd.DataFrame, "Variation | None"]:
+    """A row for each combination of levels and, if there is one split, the tests across it."""
+    cohort, source = pairs.cohort, with_death_variables(pairs.cohort)
+    at_death = {split.column.casefold() for split in splits} & set(death_variables(cohort))
     keep = pairs.selected & cohort.dead if at_death else pairs.selected
-    groups = list(partition(source, analysis.by, keep))
-    labels = [group_label(levels) for levels, _ in groups]
-    table = pd.DataFrame([_row(pairs, members) for _, members in groups])
-    notes = [pairs.unknown_note, *_explain_blanks(table, labels)]
-    if len(analysis.by) == 1:
-        by_level = table.assign(level=[next(iter(levels.values())) for levels, _ in groups])
-        name = analysis.by[0].column
-        notes.append(f"{name}: {Variation.of(by_level, ranks(source, analysis.by[0])).words}.")
-    table.insert(0, "group", labels)
-    table.attrs["notes"] = tuple(notes)
-    return table
+    groups = list(partition(source, splits, keep))
+    table = pd.DataFrame(
+        [{"group": group_label(levels), **_row(pairs, members)} for levels, members in groups]
+    )
+    if len(splits) != 1:
+        return table, None
+    by_level = table.assign(level=[next(iter(levels.values())) for levels, _ in groups])
+    return table, Variation.of(by_level, ranks(source, splits[0]))
 
 
 def _row(pairs: Pairs, members: Bools | Ints) -> dict[str, float]:
@@ -113,22 +94,6 @@ def _row(pairs: Pairs, members: Bools | Ints) -> dict[str, float]:
         **asdict(table),
         "unknown": int((pairs.compared[members] ^ pairs.cohort.dead[members]).sum()),
     }
-
-
-def _explain_blanks(table: pd.DataFrame, labels: Sequence[str]) -> list[str]:
-    reasons = {
-        "No kappa, as there is no death or all have one cause": table["kappa"].isna(),
-        "No interval, as the codings never differ or one never varies": table["se"] == 0,
-    }
-    return [
-        f"{reason}: {first_few(np.array(labels)[which], 8)}."
-        for reason, which in reasons.items()
-        if which.any()
-    ]
-
-
-def p_value(p: float) -> str:
-    return "p < 0.001" if p < 0.001 else f"p = {p:.{3 if p < 0.1 else 2}f}"
 
 
 @dataclass(frozen=True)
@@ -154,25 +119,16 @@ class Variation:
         trend = trend_test(scores[ranked], kappa[ranked], se[ranked]) if ranked.sum() > 1 else ()
         return cls(heterogeneity_p(kappa, se), *trend)
 
-    @property
-    def words(self) -> str:
-        if math.isnan(self.difference_p):
-            return f"no test, which needs two groups with a kappa and {MIN_DEATHS} deaths"
-        any_difference = f"any difference in kappa {p_value(self.difference_p)}"
-        if math.isnan(self.trend_p):
-            return any_difference
-        return f"trend {self.slope:+.3f} a step, {p_value(self.trend_p)}; {any_difference}"
-
 
 @dataclass(frozen=True, eq=False)
 class Subgroups:
     rows: pd.DataFrame  # `factor`, `level` and the columns of `concordance`; all deaths first
     tests: dict[str, Variation]  # by factor
-    notes: tuple[str, ...]
 
     def to_frame(self) -> pd.DataFrame:
         tests = [asdict(self.tests.get(name, Variation())) for name in self.rows["factor"]]
-        return pd.concat([self.rows, pd.DataFrame(tests)], axis=1)
+        table = pd.concat([self.rows, pd.DataFrame(tests)], axis=1)
+        return table.assign(reliable=table["deaths"] >= MIN_DEATHS)
 
 
 def kappa_by_subgroup(pairs: Pairs, splits: Sequence[Split]) -> Subgroups:
@@ -187,6 +143,28 @@ def kappa_by_subgroup(pairs: Pairs, splits: Sequence[Split]) -> Subgroups:
         ]
         tests[by.title] = Variation.of(pd.DataFrame(own), by.ranks)
         rows += own
-    table = pd.DataFrame(rows)
-    labels = [f"{row['factor']} {row['level']}".strip() for row in rows]
-    return Subgroups(table, tests, tuple(_explain_blanks(table, labels)))
+    return Subgroups(pd.DataFrame(rows), tests)
+
+
+def kappa_within_follow_up(pairs: Pairs, splits: Sequence[Split]) -> dict[str, Subgroups]:
+    """`kappa_by_subgroup` for the deaths of each band of follow-up that has any.
+
+    Those who die late are older at death and were diagnosed earlier, so a factor's pattern over all
+    deaths may only reflect when its patients die.
+    """
+    band = np.searchsorted(day_at(_BAND_CUTS), pairs.cohort.days, side="right")
+    others = [split for split in splits if split.column != TIME]
+    return {
+        label: kappa_by_subgroup(pairs.among(band == code), others)
+        for code, label in enumerate(_BANDS)
+        if (pairs.compared & (band == code)).any()
+    }
+
+
+def __getattr__(name: str) -> object:
+    """Until their importers have followed these two names to their new homes."""
+    from importlib import import_module
+
+    if name in ("concordance", "p_value"):
+        return getattr(import_module("netsurv_core.exhibits.causes.concordance"), name)
+    raise AttributeError(name)

@@ -8,18 +8,18 @@ import pandas as pd
 
 from netsurv_core.base.errors import NetsurvError
 from netsurv_core.base.labels import band_labels
+from netsurv_core.base.level_order import is_unknown, ranked
 from netsurv_core.base.units import calendar_year, day_at
 from netsurv_core.data.analysis import Split
 from netsurv_core.data.cohort import Cohort
-from netsurv_core.engine.grouping import MISSING, is_number, levels, variable, variable_names
-from netsurv_core.reading.cohorts.columns import says_unknown
+from netsurv_core.engine.grouping import grouping_names, is_number, levels, variable, variable_label
 
 AGE_AT_DEATH, PERIOD_OF_DEATH, TIME = "age_at_death", "period_of_death", "time_since_diagnosis"
 _MAX_LEVELS = 30
 _TITLES = {
-    "age_group": "Age at diagnosis",
+    "age_group": "Age group at diagnosis",
     AGE_AT_DEATH: "Age at death",
-    "period": "Period of diagnosis",
+    "period": variable_label("period"),
     PERIOD_OF_DEATH: "Period of death",
     TIME: "Years since diagnosis",
 }
@@ -43,12 +43,12 @@ def death_variables(cohort: Cohort) -> list[str]:
 
 
 def factor_names(cohort: Cohort) -> list[str]:
-    names = [*death_variables(cohort), *variable_names(cohort)]
+    names = [*death_variables(cohort), *grouping_names(cohort)]
     return list(dict.fromkeys([*(name for name in _TITLES if name in names), *names]))
 
 
 def title(cohort: Cohort, name: str) -> str:
-    return name if name in cohort.columns else _TITLES.get(name, name)
+    return name if name in cohort.columns else _TITLES.get(name, variable_label(name))
 
 
 def usual_factors(cohort: Cohort) -> tuple[Split, ...]:
@@ -57,7 +57,7 @@ def usual_factors(cohort: Cohort) -> tuple[Split, ...]:
 
 
 def usual_subgroups(cohort: Cohort) -> tuple[Split, ...]:
-    derived = set(variable_names(cohort)) - set(cohort.columns)
+    derived = set(grouping_names(cohort)) - set(cohort.columns)
     return tuple(Split(column=name) for name in ("age_group", "period") if name in derived)
 
 
@@ -97,10 +97,14 @@ def check_room(split: Split, codes: np.ndarray) -> None:
 
 
 def ranks(cohort: Cohort, split: Split) -> dict[str, int]:
-    """The order of numbers, bands, stages and grades. Other words have none."""
+    """The order of numbers, bands, stages, grades and scales such as low to high.
+
+    Other words have none, and the order in which the user lists the groups does not count.
+    """
     values = variable(cohort, split.column)
-    known = [x for x in levels(cohort, split).categories if x != MISSING and not says_unknown(x)]
+    known = [one for one in levels(cohort, split.but(order=())).categories if not is_unknown(one)]
     ordered = is_number(values) or getattr(values.dtype, "ordered", False)
-    if not (ordered or all(map(_RANKED.match, known))):
+    on_a_scale = ranked(known) and not re.search("[0-9]", "".join(known))
+    if not (ordered or on_a_scale or all(map(_RANKED.match, known))):
         return {}
     return {level: place for place, level in enumerate(known)}

@@ -9,13 +9,12 @@ from numpy.typing import ArrayLike
 
 from netsurv_core.analyses.causes.candidates import label
 from netsurv_core.analyses.causes.factors import check_room, title
-from netsurv_core.base.errors import NetsurvError
 from netsurv_core.base.units import Z_95, Floats
 from netsurv_core.data.analysis import Analysis, Split
 from netsurv_core.data.cause_definition import Definition
 from netsurv_core.data.cohort import Cohort
 from netsurv_core.data.life_table import LifeTable
-from netsurv_core.engine.estimates import each_group, merge_notes, quotable_years, why_no_estimate
+from netsurv_core.engine.estimates import each_group, merge_notes, quoted_years
 from netsurv_core.engine.fractions import CANCER, UNKNOWN, classify, missing_cause
 from netsurv_core.engine.gap import Scenarios
 from netsurv_core.engine.group import Group
@@ -26,13 +25,6 @@ from netsurv_core.estimators.curve import Curve
 CODINGS = ("official", "reviewed")
 RELATIVE_SURVIVAL = "Relative survival"
 _STEPS = 120
-
-
-def _quoted_years(curves: Sequence[Curve], analysis: Analysis) -> float:
-    years = quotable_years(curves, analysis)
-    if years is None:
-        raise NetsurvError(why_no_estimate(curves, analysis))
-    return years
 
 
 def _grid(analysis: Analysis, years: float) -> Floats:
@@ -81,16 +73,25 @@ class ByCoding:
         return float(self.over_time["years"].iloc[-1])
 
 
+def coding_years(group: Group, analysis: Analysis) -> float:
+    """The time at which the two codings are compared."""
+    return quoted_years(_coding_curves(group, analysis.baseline()), analysis)
+
+
 def survival_by_coding(group: Group, analysis: Analysis) -> ByCoding:
     analysis = analysis.baseline()
     curves = _coding_curves(group, analysis)
-    over_time = coding_difference(group, analysis, _grid(analysis, _quoted_years(curves, analysis)))
+    over_time = coding_difference(group, analysis, _grid(analysis, coding_years(group, analysis)))
     notes = {name.title(): list(found.notes) for name, found in zip(CODINGS, curves, strict=True)}
     return ByCoding(analysis, over_time, merge_notes(notes))
 
 
 def difference_by_subgroup(
-    cohort: Cohort, table: LifeTable, analysis: Analysis, splits: Sequence[Split], years: float
+    cohort: Cohort,
+    table: LifeTable | None,
+    analysis: Analysis,
+    splits: Sequence[Split],
+    years: float,
 ) -> pd.DataFrame:
     """`coding_difference` at one time, by `factor` and `level`, with all patients first."""
     analysis, rows = analysis.baseline(), []
@@ -131,7 +132,7 @@ def survival_by_definition(
     notes = {name: [n for n in found.notes if n not in named] for name, found in curves.items()}
     curves[RELATIVE_SURVIVAL] = relative = curve(group, "pohar-perme", analysis)
     estimable = [found for found in curves.values() if found.last_years > 0]
-    years = _quoted_years([relative, *estimable], analysis)
+    years = quoted_years([relative, *estimable], analysis)
     grid = _grid(analysis, years)
     stacked = pd.concat({name: found.at(grid) for name, found in curves.items()})
     stacked = stacked.droplevel(1).rename_axis("definition").reset_index()

@@ -1,6 +1,7 @@
 """The four rules for deaths of unknown cause, against relative survival (Gamel and Vogel 2001)."""
 
 from dataclasses import dataclass
+from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -10,13 +11,9 @@ from netsurv_core.base.errors import NetsurvError
 from netsurv_core.data.analysis import Analysis, UnknownRule
 from netsurv_core.engine.fractions import UNKNOWN, classify
 from netsurv_core.engine.group import Group
+from netsurv_core.estimators.curve import MIN_DEATHS, MIN_EFFECTIVE_AT_RISK
 
-RULES: dict[UnknownRule, str] = {
-    "omit": "Omit (CS-1)",
-    "cancer": "As cancer (CS-2)",
-    "other": "As other (CS-3)",
-    "apportion": "Apportion (CS-4)",
-}
+RULES: tuple[UnknownRule, ...] = get_args(UnknownRule)
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +21,7 @@ class ByRule:
     analysis: Analysis
     deaths: int
     unknown: int
-    # `years`, `relative_ederer1`, and actuarial cause-specific survival under each rule.
+    # `years`, `relative_ederer1`, actuarial cause-specific survival under each rule, `reliable`.
     survival: pd.DataFrame
 
     @property
@@ -54,7 +51,7 @@ class ByRule:
 
 
 def compare_rules(group: Group, analysis: Analysis) -> ByRule:
-    """At the end of each year up to the horizon, for as long as the table is reliable."""
+    """At the end of each year up to the horizon, for as long as enough patients are followed."""
     analysis = analysis.baseline().but(standardise=None)
     unknown = int((classify(group.cohort, analysis) == UNKNOWN).sum())
     tables = {
@@ -66,9 +63,9 @@ def compare_rules(group: Group, analysis: Analysis) -> ByRule:
         {"years": everyone["end"], "relative_ederer1": everyone["relative_ederer1"]}
         | {rule: one["cause_specific"] for rule, one in tables.items() if "cause_specific" in one}
     )
-    usable = np.logical_and.accumulate(
-        (everyone["reliable"] & survival.notna().all(axis=1)).to_numpy()
-    )
+    followed = everyone["effective_at_risk"] >= MIN_EFFECTIVE_AT_RISK
+    survival["reliable"] = everyone["deaths"].cumsum() >= MIN_DEATHS
+    usable = np.logical_and.accumulate((followed & survival.notna().all(axis=1)).to_numpy())
     if not usable.any():
         raise NetsurvError("Too few patients are followed for a whole year to compare the rules.")
     return ByRule(analysis, int(group.cohort.dead.sum()), unknown, survival[usable])

@@ -25,7 +25,7 @@ def concordance_command(
     The flags for the life table, --cause and --unknown-rule are accepted, so that one set of
     flags serves every command, but they change nothing here.
     """
-    from netsurv_core.analyses.causes.concordance import concordance
+    from netsurv_core.exhibits.causes.concordance import concordance
 
     analysis = cause_flags.analysis(by)
     table = concordance(cohort_flags.load(), analysis)

@@ -18,6 +18,7 @@ from netsurv_core.exhibits.style import Look, Trace
 _MISSED = Look("Cancer only on review, by official cause", style.SERIES_COLOURS[5])
 _ADDED = Look("Cancer only officially, by reviewed cause", style.SERIES_COLOURS[2])
 _HEIGHT = 370
+_KAPPA_AXIS = "Kappa: 1 is perfect, 0 is chance"
 
 
 def two_by_two_figure(table: TwoByTwo) -> go.Figure:
@@ -115,7 +116,7 @@ def kappa_figure(subgroups: Subgroups) -> go.Figure:
     return forest(
         rows["level"].tolist(),
         [kappa],
-        "Kappa: 1 is perfect agreement, 0 is chance",
+        _KAPPA_AXIS,
         sections=rows["factor"].tolist(),
         remarks=[
             f"{with_limits(row.kappa, row.lower, row.upper)} · {counted(row.deaths, 'death')}"
@@ -123,6 +124,18 @@ def kappa_figure(subgroups: Subgroups) -> go.Figure:
         ],
         reference=None if math.isnan(overall := rows["kappa"].iloc[0]) else float(overall),
     )
+
+
+def bands_figure(bands: dict[str, Subgroups], levels: pd.MultiIndex) -> go.Figure:
+    """A marker for each band of follow-up, where the group has enough deaths in it."""
+    series = []
+    for index, (band, found) in enumerate(bands.items()):
+        enough = found.rows[found.rows["deaths"] >= MIN_DEATHS]
+        rows = enough.set_index(["factor", "level"]).reindex(levels)
+        look = style.series_look(index, f"{band} years")
+        series.append(Series(look, rows["kappa"], rows["lower"], rows["upper"]))
+    factors, labels = zip(*levels, strict=True)
+    return forest(labels, series, _KAPPA_AXIS, sections=factors)
 
 
 def odds_figure(rows: pd.DataFrame) -> go.Figure:

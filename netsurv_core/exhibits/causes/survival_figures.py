@@ -5,12 +5,11 @@ import pandas as pd
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
-from netsurv_core.analyses.causes.completeness import Completeness
 from netsurv_core.analyses.causes.survival import RELATIVE_SURVIVAL, ByCoding, ByDefinition
-from netsurv_core.analyses.causes.unknown import RULES, ByRule
+from netsurv_core.analyses.causes.unknown import ByRule
 from netsurv_core.base.wording import counted
 from netsurv_core.exhibits import style
-from netsurv_core.exhibits.causes.text import difference_remarks
+from netsurv_core.exhibits.causes.text import RULES, difference_remarks
 from netsurv_core.exhibits.forest import Series, forest
 from netsurv_core.exhibits.style import Look, Trace
 
@@ -73,36 +72,8 @@ def rule_figure(result: ByRule) -> go.Figure:
         traces.append(_difference(years, np.append(0, result.differences[rule]), look))
     ederer = Look("Relative (Ederer I)", style.RELATIVE.colour, style.RELATIVE.dash)
     traces.append(_survival(years, np.append(1, result.survival["relative_ederer1"]), ederer))
-    return _side_by_side(traces, "Difference from relative, points", years, True, "Survival")
-
-
-def completeness_figure(result: Completeness) -> go.Figure:
-    estimate, lower, upper = result.missing
-    parts = (
-        ("Registered", result.registered, style.SERIES_COLOURS[0]),
-        ("Missing from the registry", estimate, style.SERIES_COLOURS[2]),
-        ("Rightly left out", result.unregistered - estimate, style.MUTED),
-    )
-    bar = {"type": "bar", "orientation": "h", "y": [0], "width": 0.6, "hoverinfo": "skip"}
-    bar |= {"texttemplate": "%{x:,.0f}", "insidetextanchor": "middle", "textposition": "inside"}
-    traces: list[Trace] = [
-        {**bar, "x": [cases], "name": name, "marker": {"color": style.faded(colour, 0.5)}}
-        for name, cases, colour in parts
-        if cases is not None
-    ]
-    limits = np.array([lower, upper]) + (result.registered or 0)
-    look = Look("95% interval", style.SERIES_COLOURS[2])
-    ends: Trace = {"mode": "lines+markers", "marker": {"symbol": "line-ns-open", "size": 10}}
-    traces.append(style.line(limits, [-0.45, -0.45], look, hoverinfo="skip", **ends))
-    return style.figure(
-        traces,
-        190,
-        barmode="stack",
-        xaxis={"title": {"text": "Cases"}, "ticks": "outside", "tickformat": ","},
-        yaxis={"visible": False, "range": (-0.6, 0.35)},
-        legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"},
-        margin={"l": 8, "r": 16, "t": 36, "b": 48},
-    )
+    reliable = np.append(True, result.survival["reliable"])
+    return _side_by_side(traces, "Difference from Ederer I, points", years, reliable, "Survival")
 
 
 def _look(index: int, name: str, in_use: bool) -> Look:
@@ -147,14 +118,17 @@ def _side_by_side(
         for trace in traces
         if "name" in trace and "yaxis" not in trace
     )
-    shapes, notes = [], []
-    if not trusted.all():
-        span = {"x0": years[np.argmin(trusted)], "x1": years[-1], "y0": 0, "y1": 1}
-        shade = {"fillcolor": style.faded(style.MUTED, 0.14), "line": {"width": 0}}
-        shapes = [
-            {"type": "rect", "layer": "below", "xref": axis, "yref": "paper", **span, **shade}
-            for axis in ("x", "x2")
-        ]
+    # Too few deaths can mark the start of a curve, and too few patients its end.
+    edges = np.flatnonzero(np.diff(np.r_[True, trusted, True])).reshape(-1, 2)
+    shade = {"type": "rect", "layer": "below", "yref": "paper", "y0": 0, "y1": 1}
+    shade |= {"fillcolor": style.faded(style.MUTED, 0.14), "line": {"width": 0}}
+    shapes = [
+        {**shade, "xref": axis, "x0": years[max(first - 1, 0)], "x1": years[after - 1]}
+        for first, after in edges
+        for axis in ("x", "x2")
+    ]
+    notes = []
+    if not trusted[-1]:
         corner = {"x": years[-1], "y": 1, "yref": "paper", "xanchor": "right", "yanchor": "top"}
         notes = [{"text": "<i>unreliable</i>", "showarrow": False, **corner}]
     return style.figure(

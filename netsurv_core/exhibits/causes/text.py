@@ -1,26 +1,44 @@
 """The Cause of death results in words: their sentences and their printed tables."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
 from netsurv_core.analyses.causes import odds
-from netsurv_core.analyses.causes.concordance import Subgroups, p_value
+from netsurv_core.analyses.causes.candidates import label
+from netsurv_core.analyses.causes.concordance import MIN_DEATHS, Subgroups
 from netsurv_core.analyses.causes.discordant import by_category
 from netsurv_core.analyses.causes.kappa import TwoByTwo, wilson_interval
 from netsurv_core.analyses.causes.survival import ByCoding, ByDefinition
-from netsurv_core.analyses.causes.unknown import RULES, ByRule
+from netsurv_core.analyses.causes.unknown import ByRule
 from netsurv_core.base.wording import (
     NO_VALUE,
     counted,
+    joined,
+    p_value,
     percent,
     percent_with_interval,
     points_with_interval,
     signed,
 )
-from netsurv_core.data.analysis import Analysis
+from netsurv_core.data.analysis import Analysis, UnknownRule
 from netsurv_core.data.cause_definition import Definition
-from netsurv_core.exhibits.sentences import chance_verdict, net_survival, reliability_warning, when
+from netsurv_core.data.cohort import Cohort
+from netsurv_core.exhibits.sentences import (
+    chance_verdict,
+    net_survival,
+    reliability_mark,
+    reliability_warning,
+    when,
+)
 
+RULES: dict[UnknownRule, str] = {
+    "omit": "Leave those patients out",
+    "cancer": "Count them as cancer",
+    "other": "Count them as other causes",
+    "apportion": "Share them out",
+}
 _NO_ODDS = {
     odds.NONE_DISAGREE: "no death in the group is discordant, so its odds are zero",
     odds.ALL_DISAGREE: "every death in the group is discordant, so its odds are infinite",
@@ -115,20 +133,69 @@ def kappa_sentence(subgroups: Subgroups) -> str:
 
 
 def kappa_tests_table(subgroups: Subgroups) -> pd.DataFrame:
-    def p_alone(p: float) -> str:
-        return p_value(p).removeprefix("p ").removeprefix("= ") if np.isfinite(p) else NO_VALUE
-
     rows = [
         {
             "Factor": name,
             "Change in kappa a step": signed(test.slope, 3),
             "Standard error": with_limits(test.slope_se, np.nan, np.nan, 3),
-            "p for trend": p_alone(test.trend_p),
-            "p for any difference": p_alone(test.difference_p),
+            "p for trend": p_value(test.trend_p, named=False),
+            "p for any difference": p_value(test.difference_p, named=False),
         }
         for name, test in subgroups.tests.items()
     ]
     return pd.DataFrame(rows)
+
+
+def bands_sentence(bands: dict[str, Subgroups]) -> str:
+    """Kappa in each band of follow-up, and the factors that still matter within a band."""
+    overall = {band: found.rows.iloc[0] for band, found in bands.items()}
+    kappas = [
+        f"{with_limits(row['kappa'], np.nan, np.nan)} at {band}"
+        for band, row in overall.items()
+        if row["deaths"] >= MIN_DEATHS and np.isfinite(row["kappa"])
+    ]
+    if not kappas:
+        return "No band of follow-up has enough deaths, of both causes, for a kappa."
+    opening = f"By the time from diagnosis to death, kappa is {joined(kappas)} years."
+    tested = [
+        (name, band, test.trend_p if np.isfinite(test.trend_p) else test.difference_p)
+        for band, found in bands.items()
+        for name, test in found.tests.items()
+        if np.isfinite(test.difference_p)
+    ]
+    if not tested:
+        return opening
+    name, band, p = min(tested, key=lambda test: test[2])
+    if p >= 0.05:
+        return f"{opening} Within these bands, the differences between groups could be chance."
+    return (
+        f"{opening} Within them it varies most clearly with {_mid_sentence(name)}, at {band} years "
+        f"({p_value(p)}, the smallest of {counted(len(tested), 'test')})."
+    )
+
+
+def bands_table(bands: dict[str, Subgroups], levels: pd.MultiIndex) -> pd.DataFrame:
+    """A column for each band of follow-up. Each factor ends with its tests."""
+    rows = []
+    by_level = {band: found.rows.set_index(["factor", "level"]) for band, found in bands.items()}
+    for factor, group in levels.to_frame(index=False).groupby("factor", sort=False):
+        for position, level in enumerate(group["level"]):
+            cells = [_kappa_cell(table, (factor, level)) for table in by_level.values()]
+            rows.append([factor if position == 0 else "", level, *cells])
+        if factor:
+            tests = [found.tests[factor] for found in bands.values()]
+            rows.append(["", "p for trend", *(p_value(one.trend_p, False) for one in tests)])
+            differences = (p_value(one.difference_p, False) for one in tests)
+            rows.append(["", "p for any difference", *differences])
+    return pd.DataFrame(rows, columns=["Factor", "Group", *(f"{band} years" for band in bands)])
+
+
+def _kappa_cell(table: pd.DataFrame, key: tuple[str, str]) -> str:
+    if key not in table.index:
+        return NO_VALUE
+    row = table.loc[key]
+    kappa = with_limits(row["kappa"], row["lower"], row["upper"])
+    return f"{kappa if row['deaths'] >= MIN_DEATHS else NO_VALUE} · {row['deaths']:,.0f}"
 
 
 def odds_sentence(rows: pd.DataFrame, adjusted: bool) -> str:
@@ -172,6 +239,21 @@ def coding_sentence(result: ByCoding) -> str:
     )
 
 
+def subgroup_sentence(rows: pd.DataFrame, years: float, analysis: Analysis) -> str:
+    """Names the reliable subgroup in which the codings differ most."""
+    trusted = rows[rows["reliable"] & (rows["factor"] != "")]
+    if trusted.empty:
+        return f"{when(years, analysis)} no subgroup has a reliable estimate."
+    top = trusted.loc[trusted["difference"].abs().idxmax()]
+    if top["difference"] == 0:
+        return f"{when(years, analysis)} the review changes nothing in any reliable subgroup."
+    return (
+        f"{when(years, analysis)} the review matters most where {_mid_sentence(top['factor'])} is "
+        f"{top['level']}: {percent(top['official'])} by the official cause and "
+        f"{percent(top['reviewed'])} by the reviewed one."
+    )
+
+
 def difference_remarks(rows: pd.DataFrame) -> list[str]:
     return [
         f"{percent(row.official)} − {percent(row.reviewed)} = "
@@ -208,12 +290,30 @@ def definition_table(result: ByDefinition) -> pd.DataFrame:
             "Unknown cause": count(row.unknown_deaths),
             f"Net survival at {counted(result.years, 'year')}": percent_with_interval(
                 row.estimate, row.lower, row.upper
-            ),
+            )
+            + reliability_mark(row.reliable or np.isnan(row.estimate)),
             "Gap, points": signed(100 * row.gap),
         }
         for row in result.summary.itertuples()
     ]
     return pd.DataFrame(rows)
+
+
+def codes_table(cohort: Cohort, definitions: Sequence[Definition | None]) -> pd.DataFrame:
+    as_read = f"{', '.join(cohort.cause_codes.cancer) or 'none'}."
+    rows = [(label(one), describe_definition(one) if one else as_read) for one in definitions]
+    return pd.DataFrame(rows, columns=["definition", "codes"])
+
+
+def not_icd(cohort: Cohort) -> str:
+    said = (
+        "The causes in this cohort are not ICD-10 or ICD-9 codes, so the site alone, SEER's lists "
+        "and any cancer cannot be told apart. If the file has a column of ICD codes, choose it as "
+        "the cause of death."
+    )
+    if any("attributable to this cancer" in code for code in cohort.cause_codes.cancer):
+        return f"The cause as read is SEER's own classification, from the export. {said}"
+    return said
 
 
 def describe_definition(definition: Definition) -> str:
@@ -238,16 +338,17 @@ def rule_sentence(result: ByRule) -> str:
         f"{result.unknown:,} of {counted(result.deaths, 'death')} "
         f"({percent(result.unknown / result.deaths)}) {'has' if result.unknown == 1 else 'have'} "
         f"no known cause. At {counted(result.years, 'year')} the rules give {percent(final.min())} "
-        f"to {percent(final.max())}. '{RULES[distance.idxmin()]}' is closest to relative survival, "
-        f"{distance.min():.1f} points away on average."
+        f"to {percent(final.max())}. “{RULES[distance.idxmin()]}” is closest to Ederer I relative "
+        f"survival, {distance.min():.1f} points away on average."
+        + reliability_warning(result.survival["reliable"].iloc[-1])
     )
 
 
-def rule_table(result: ByRule) -> pd.DataFrame:
+def rule_table(result: ByRule, pohar_perme: str) -> pd.DataFrame:
     survival, last = f"Survival at {counted(result.years, 'year')}", result.survival.iloc[-1]
     rows = [
         {
-            "Rule": RULES[row.Index],
+            "Rule": f"{RULES[row.Index]} (CS-{list(RULES).index(row.Index) + 1})",
             survival: percent(last[row.Index]),
             "Final difference": signed(row.final_difference, 2),
             "Mean absolute difference": f"{row.mean_absolute_difference:.2f}",
@@ -255,7 +356,8 @@ def rule_table(result: ByRule) -> pd.DataFrame:
         }
         for row in result.scores.itertuples()
     ]
-    rows.append({"Rule": "Relative (Ederer I)", survival: percent(last["relative_ederer1"])})
+    rows.append({"Rule": "Relative, by Ederer I", survival: percent(last["relative_ederer1"])})
+    rows.append({"Rule": "Relative, by Pohar-Perme", survival: pohar_perme})
     return pd.DataFrame(rows).fillna(NO_VALUE)
 
 
@@ -265,4 +367,4 @@ def _opening(years: float, analysis: Analysis) -> str:
 
 def _mid_sentence(title: str) -> str:
     """A column's own name keeps its capitals."""
-    return title.lower() if title.endswith((" diagnosis", " death")) else title
+    return title.lower() if title.endswith((" diagnosis", " death")) or title == "Sex" else title

@@ -7,9 +7,8 @@ import pandas as pd
 
 from netsurv_core.base.errors import NetsurvError
 from netsurv_core.base.units import Z_95
-from netsurv_core.base.wording import percent_with_interval
 
-_FEW = 5
+FEW_CASES = 5
 
 
 @dataclass(frozen=True)
@@ -53,29 +52,13 @@ class Completeness:
         return tuple(self.registered / (self.registered + n) for n in (estimate, upper, lower))
 
     @property
-    def sentence(self) -> str:
-        estimate, lower, upper = self.missing
-        limits = f" ({lower:,.0f} to {upper:,.0f})" if lower < upper else ""
-        text = (
-            f"An estimated {estimate:,.0f}{limits} of the {self.unregistered:,} unregistered "
-            "cases should have been registered."
-        )
-        if self.complete:
-            text += f" The registry is {percent_with_interval(*self.complete)} complete."
-        return text
-
-    @property
-    def caution(self) -> str | None:
-        few = min(self.eligible, self.sampled - self.eligible) < _FEW
-        if not few or self.sampled == self.unregistered:
-            return None
-        return (
-            f"Fewer than {_FEW} of the reviewed cases fall on one side, which is too few for a "
-            "trustworthy Wald interval. Review more cases."
-        )
+    def reliable(self) -> bool:
+        """A Wald interval needs a few cases on each side, unless every case was reviewed."""
+        fewer = min(self.eligible, self.sampled - self.eligible)
+        return fewer >= FEW_CASES or self.sampled == self.unregistered
 
     def to_frame(self) -> pd.DataFrame:
         row: dict[str, float | None] = dict(vars(self))
         for name, values in (("missing", self.missing), ("completeness", self.complete or ())):
             row |= zip((name, f"{name}_lower", f"{name}_upper"), values, strict=False)
-        return pd.DataFrame([row])
+        return pd.DataFrame([row]).assign(reliable=self.reliable)

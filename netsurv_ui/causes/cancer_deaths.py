@@ -1,4 +1,4 @@
-"""The tab that sets each definition of a cancer death beside relative survival."""
+"""The tab that counts the deaths by cause, and compares the definitions of a cancer death."""
 
 from typing import Any
 
@@ -7,26 +7,26 @@ import streamlit as st
 from netsurv_core.analyses.causes.candidates import Candidates, candidates, label, sequence_columns
 from netsurv_core.analyses.causes.choices import CauseChoices
 from netsurv_core.analyses.causes.code_lists import parse_codes, read_code_list, template
-from netsurv_core.analyses.causes.survival import survival_by_definition
 from netsurv_core.base.errors import NetsurvError
 from netsurv_core.data.cause_definition import Definition
-from netsurv_core.data.sites import SEER_EDITION, sites
-from netsurv_core.engine.fractions import missing_cause
-from netsurv_core.exhibits.causes import text
-from netsurv_core.exhibits.causes.survival_figures import definition_figure
-from netsurv_ui import controls, display, frame, uploads
+from netsurv_core.data.sites import sites
+from netsurv_core.engine.fractions import has_cause, missing_cause
+from netsurv_core.exhibits.causes.deaths import deaths_exhibit
+from netsurv_core.exhibits.causes.survival import definitions_exhibit, offered_definitions
+from netsurv_ui import controls, display, exhibit_view, frame, uploads
 from netsurv_ui.causes import common
 from netsurv_ui.controls import bound
 from netsurv_ui.state import Workspace
 
-_NOT_ICD = (
-    "The causes in this cohort are not ICD-10 or ICD-9 codes, so the site alone, SEER's lists and "
-    "any cancer cannot be told apart. If the file has a column of ICD codes, choose it as the "
-    "cause of death."
-)
-
 
 def draw(work: Workspace) -> None:
+    # The room is always there, so that choosing a first definition moves nothing else.
+    deaths = st.container()
+    if has_cause(work.cohort, work.analysis):
+        with deaths, display.errors_shown():
+            common.question("Who dies of the cancer, who of other causes, and when?")
+            exhibit_view.show(work.cached(deaths_exhibit, work.everyone(), work.analysis))
+    common.question("Does it matter which causes are counted as the cancer?")
     offered = _offered(work)
     if not offered.definitions:
         problem = missing_cause(work.cohort, work.analysis.cause)
@@ -37,50 +37,20 @@ def draw(work: Workspace) -> None:
         in_use = st.container()
         if offered.has_icd:
             _site_and_codes(work, offered)
-            offered = _offered(work)  # a list may just have been loaded
-        definitions = tuple(
-            dict.fromkeys([None, *offered.definitions.values(), work.analysis.definition])
-        )
+        choices = work.choices(CauseChoices)  # a list may just have been loaded
         with in_use:
+            definitions = work.cached(offered_definitions, work.cohort, work.analysis, choices)
             _choose_definition(work, definitions)
         controls.horizon(work)
     with main:
-        _results(work, offered, definitions)
-
-
-def _results(
-    work: Workspace, offered: Candidates, definitions: tuple[Definition | None, ...]
-) -> None:
-    frame.require_life_table(work)
-    analysis = work.analysis.baseline().but(definition=None)
-    with st.spinner("Estimating survival under each definition"):
-        result = work.cached(survival_by_definition, work.everyone(), analysis, definitions)
-    display.lead(text.definition_sentence(result))
-    common.describe_settings(work)
-    if not offered.has_icd:
-        _explain_no_icd(work)
-    picture = definition_figure(result, label(work.analysis.definition))
-    display.chart(picture, "definitions", None)
-    display.table(text.definition_table(result), "definitions")
-    display.caption(
-        f"By the {analysis.cause} cause. The gap is cause-specific minus relative (Pohar-Perme) "
-        "survival. 95% intervals in brackets."
-    )
-    display.download(result.curves, "definitions")
-    edition = [f"The lists are the {SEER_EDITION}."] if "seer" in offered.definitions else []
-    display.bullets([*edition, *offered.notes, *result.notes])
-    with st.expander("The codes in each definition"):
-        read = ", ".join(work.cohort.cause_codes.cancer) or "none"
-        display.bullets(
-            f"{label(one)}: {text.describe_definition(one) if one else f'{read}.'}"
-            for one in definitions
-        )
-
-
-def _explain_no_icd(work: Workspace) -> None:
-    from_seer = any("attributable to this cancer" in x for x in work.cohort.cause_codes.cancer)
-    opening = "The cause as read is SEER's own classification, from the export. " * from_seer
-    display.info(opening + _NOT_ICD)
+        frame.require_life_table(work)
+        with st.spinner("Estimating survival under each definition"):
+            arguments = (work.cohort, work.everyone(), work.analysis, choices)
+            exhibit = work.cached(definitions_exhibit, *arguments)
+        exhibit_view.show(exhibit)
+        with st.expander("The codes in each definition"):
+            codes = exhibit.sheet("Codes")
+            display.bullets(codes["definition"] + ": " + codes["codes"])
 
 
 def _offered(work: Workspace) -> Candidates:
