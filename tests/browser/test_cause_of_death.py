@@ -3,20 +3,19 @@ import io
 import pandas as pd
 import pytest
 
-from netsurv_core import example_cohort
-from netsurv_core.analyses.causes.concordance import concordance
+from netsurv_core import concordance, example_cohort
 from netsurv_core.simulation.examples import example_frame
 
-TABS_FOR_TWO_CODINGS = (
-    "Agreement",
-    "Kappa by subgroup",
-    "Odds of disagreement",
-    "Survival by coding",
+TABS = (
+    "Certificate against review",
+    "Where they disagree",
+    "Cancer or other cause",
+    "Unknown causes",
 )
 
 
-def lead(visitor):
-    return visitor.page.locator(".netsurv-lead:visible").inner_text()
+def lead(visitor, position=0):
+    return visitor.page.locator(".netsurv-lead:visible").nth(position).inner_text()
 
 
 def use(visitor, option):
@@ -32,7 +31,7 @@ def survival_by_definition(visitor):
 def on_compare(visitor):
     """Cause-specific survival at the horizon, and back to this page."""
     visitor.go("Compare")
-    shown = visitor.table("estimates")[-1]["Cause-specific"]
+    shown = visitor.table("compare")[-1]["Cause-specific"]
     visitor.go("Cause of death")
     return shown
 
@@ -43,6 +42,8 @@ def with_cohort(visit, tmp_path):
         frame.to_csv(tmp_path / "cohort.csv", index=False)
         visitor = visit("data")
         visitor.upload("Cohort file", tmp_path / "cohort.csv")
+        visitor.go("Compare")
+        visitor.choose("Life table", "Finland")
         visitor.go("Cause of death")
         return visitor
 
@@ -54,26 +55,31 @@ def test_the_concordance_tabs(visit):
     expected = concordance(example_cohort("breast")).iloc[0]
     assert f"kappa is {expected['kappa']:.3f}" in lead(visitor)
     assert f"{expected['unknown']} deaths of unknown cause" in visitor.text
+    by_coding = lead(visitor, 1)
 
-    visitor.click("Kappa by subgroup")
+    visitor.click("Where they disagree")
     visitor.choose("Factors", "size_mm")
-    assert visitor.table("kappa-tests")[-1]["Factor"] == "size_mm"
+    assert visitor.table("kappa")[-1]["Factor"] == "size_mm"
     numbers = pd.read_csv(io.BytesIO(visitor.download("Download the numbers")))
     assert set(numbers.groupby("factor")["deaths"].sum()) == {expected["deaths"]}
+
+    assert set(numbers["cause"]) == {"official and reviewed"}
+
+    visitor.click("Kappa within follow-up")
+    assert visitor.table("kappa-within-follow-up")[0]["0-4 years"].split()[0] in lead(visitor)
 
     visitor.click("Odds of disagreement")
     assert "size_mm" in visitor.text and "allowing for the other factors" in lead(visitor)
     visitor.click("Adjust for each other")
     assert "allowing for" not in lead(visitor)
 
-    visitor.click("Survival by coding")
-    sentence = lead(visitor)
-    assert f"{on_compare(visitor).split()[0]} by the official cause" in sentence
+    assert f"{on_compare(visitor).split()[0]} by the official cause" in by_coding
 
 
 def test_the_definition_and_the_rule_hold_on_compare(visit):
     visitor = visit("cause_of_death")
-    visitor.click("Definitions")
+    visitor.click("Cancer or other cause")
+    counted = visitor.table("deaths")[0]["All"]
     assert "version 1.3" in visitor.text
     visitor.type("Own codes", "c50, c77-c80")
     use(visitor, "Own codes")
@@ -82,10 +88,11 @@ def test_the_definition_and_the_rule_hold_on_compare(visit):
     assert "'BREAST' is not an ICD" in visitor.text
     assert visitor.page.get_by_role("textbox", name="Own codes").input_value() == "C50, breast"
     shown = survival_by_definition(visitor)
+    assert visitor.table("deaths")[0]["All"] != counted
     assert on_compare(visitor) == shown["Own codes"] != shown["As read with the file"]
 
     visitor.click("Unknown causes")
-    use(visitor, "As cancer (CS-2)")
+    use(visitor, "Count them as cancer")
     assert on_compare(visitor) < shown["Own codes"]
 
 
@@ -98,7 +105,7 @@ def test_icd_codes_with_no_cancer_named_and_a_loaded_list(with_cohort, tmp_path)
     use(visitor, "List in list.csv")
     shown = survival_by_definition(visitor)["List in list.csv"]
     visitor.go("Compare")
-    assert shown in [row["Cause-specific"] for row in visitor.table("estimates")]
+    assert shown in [row["Cause-specific"] for row in visitor.table("compare")]
 
 
 def test_causes_in_words_and_one_coding(with_cohort):
@@ -110,19 +117,21 @@ def test_causes_in_words_and_one_coding(with_cohort):
     assert "not ICD-10 or ICD-9 codes" in visitor.text
     visitor.click("Unknown causes")
     assert lead(visitor).startswith("No death is of unknown cause")
-    visitor.click("Agreement")
+    visitor.click(TABS[0])
     assert "no column with the reviewed cause" in visitor.text
 
 
-def test_with_no_cause_only_the_calculator_works(with_cohort):
+def test_with_no_cause_every_tab_says_what_it_lacks(with_cohort):
     visitor = with_cohort(example_frame("melanoma").drop(columns=["cause", "reviewed_cause"]))
-    for tab in (*TABS_FOR_TWO_CODINGS, "Definitions", "Unknown causes"):
+    for tab in TABS:
         visitor.click(tab)
         assert "no column with the cause of death" in visitor.text and "Go to Data" in visitor.text
-    visitor.click("Completeness")
-    assert "1,579 (1,349 to 1,808)" in lead(visitor)
-    visitor.type("Should have been registered", 300)
-    assert "cannot be more of them" in visitor.text
-    visitor.type("Should have been registered", 101)
-    visitor.type("Registered cases", 32_576)
-    assert "is 95.0% (" in lead(visitor)
+
+
+def test_a_second_split_and_the_order_of_groups(visit):
+    visitor = visit()
+    visitor.choose("Split by", "stage")
+    visitor.choose("And by", "node_positive")
+    visitor.click("Order of the groups")
+    visitor.choose("stage", "III")
+    assert visitor.table("compare")[0]["Group"] == "stage=III; node_positive=no"

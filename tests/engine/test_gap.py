@@ -130,10 +130,10 @@ def test_a_slider_move_works_out_only_the_side_that_moved(slider, monkeypatch):
 
 def test_a_cohort_too_large_to_remember_gets_the_same_interval(monkeypatch):
     cohort, analysis = partly_unknown(200), Analysis(standardise="internal")
-    remembered = gap_with_interval(Group(cohort, TABLE), analysis, [1, 4])
+    remembered = gap_with_interval(Group(cohort, TABLE), analysis, [3, 4])
     monkeypatch.setattr("netsurv_core.engine.gap._VALUES_KEPT", 0)
     assert remembered["gap_lower"].notna().all()
-    assert_allclose(gap_with_interval(Group(cohort, TABLE), analysis, [1, 4]), remembered)
+    assert_allclose(gap_with_interval(Group(cohort, TABLE), analysis, [3, 4]), remembered)
 
 
 def test_the_interval_waits_for_five_other_cause_deaths():
@@ -195,22 +195,29 @@ def test_the_difference_between_codings_allows_for_the_apportioned_shares():
     assert_allclose(found["difference_se"], literal, rtol=2e-3, equal_nan=False)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("standard", [None, Standard(name="own", ages=(0, 55), weights=(1, 2))])
 @pytest.mark.parametrize("method", ["cause-specific", "cause-specific-km", "crude-cancer-by-cause"])
-def test_the_variance_grows_by_what_apportioning_adds_when_causes_are_redrawn(method, standard):
-    """With the dates fixed, the variance over redrawn causes is the part that the causes give."""
-    random = np.random.default_rng(1)
-    base = random_cohort(6, 600, longest=2000, oldest=75)
-    hidden = random.random(600) < 0.5
+def test_a_curves_variance_allows_for_the_apportioned_shares(method, standard, monkeypatch):
+    """Each cause is a coin toss, which adds a quarter of the squared effect of flipping it."""
+    days = np.array([*range(20, 1460, 30), *[2000] * 400])  # twelve deaths a year, for four years
+    dead, ages = days < 2000, 40 + 7 * np.arange(len(days)) % 40
+    true = np.resize(["cancer", "other"], len(days))
+    recorded = np.where(np.arange(len(days)) % 6 < 2, true, "unknown")
     analysis = Analysis(weights="life-table", standardise=standard)
-    found = {"known": [], "hidden": []}
-    for _ in range(150):
-        causes = random.choice(["cancer", "other"], 600)
-        for name, recorded in (("known", causes), ("hidden", np.where(hidden, "unknown", causes))):
-            cohort = replace(base, causes={"official": pd.Categorical(recorded)})
-            point = curve(Group(cohort, TABLE), method, analysis).point(3.5)
-            found[name].append((point["estimate"], point["se"] ** 2))
-    known, apportioned = (np.array(values) for values in found.values())
-    claimed = apportioned[:, 1].mean() - known[:, 1].mean()
-    assert claimed == pytest.approx(apportioned[:, 0].var() - known[:, 0].var(), rel=0.35)
+
+    def point(causes):
+        cohort = make_cohort(days, dead, age=ages, cause=causes)
+        return curve(Group(cohort, TABLE), method, analysis).point(2.6)
+
+    def variance_from_causes(causes):
+        flipped = np.where(causes == "cancer", "other", "cancer")
+        effects = [
+            point(np.where(np.arange(len(days)) == death, flipped, causes))["estimate"]
+            for death in np.flatnonzero(dead & (causes != "unknown"))
+        ]
+        return ((effects - point(causes)["estimate"]) ** 2).sum() / 4
+
+    added = variance_from_causes(recorded) - variance_from_causes(true)
+    allowing = point(recorded)["se"] ** 2
+    monkeypatch.setattr("netsurv_core.engine.methods.with_share_variance", lambda found, _: found)
+    assert allowing - point(recorded)["se"] ** 2 == pytest.approx(added, rel=0.02)
