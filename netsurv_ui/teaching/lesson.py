@@ -1,11 +1,15 @@
 """One lesson on one screen."""
 
+from functools import partial
+from typing import Any
+
 import streamlit as st
 
 from netsurv_core.analyses.teaching.choices import LearnChoices
-from netsurv_core.exhibits.teaching.lesson import Control, Lesson, lesson_exhibit
+from netsurv_core.exhibits.exhibit import Exhibit
+from netsurv_core.exhibits.teaching.lesson import Lesson, lesson_exhibit
 from netsurv_core.exhibits.teaching.lessons import LESSONS
-from netsurv_ui import controls, display, exhibit_view
+from netsurv_ui import controls, display, exhibit_view, live
 from netsurv_ui.state import Workspace
 
 _OPEN = "learn-open-lesson"
@@ -15,14 +19,14 @@ def draw(work: Workspace) -> None:
     lesson = _choose_lesson()
     main, side = st.columns([5, 2], gap="medium")
     with side:
-        for control in lesson.controls:
-            _control(work, control)
+        _controls(work, lesson)
         display.caption(lesson.story)
         st.container(border=True).markdown(f"**Takeaway.** {display.literal(lesson.takeaway)}")
     with main:
         exhibit = lesson_exhibit(lesson, work.choices(LearnChoices))
         display.lead(exhibit.sentence)
         exhibit_view.figure(exhibit)
+        display.bullets(exhibit.assumptions.notes)
 
 
 def _choose_lesson() -> Lesson:
@@ -45,9 +49,25 @@ def _choose_lesson() -> Lesson:
     return LESSONS[position]
 
 
-def _control(work: Workspace, control: Control) -> None:
-    binding = controls.choice(work, LearnChoices, control.field)
-    if isinstance(control.values[0], bool):
-        st.toggle(control.label, **binding)
-    else:
-        st.select_slider(control.label, control.values, format_func=control.words, **binding)
+def _controls(work: Workspace, lesson: Lesson) -> None:
+    choices = work.choices(LearnChoices)
+    switches = [one for one in lesson.controls if isinstance(one.values[0], bool)]
+    sliders = [
+        live.Steps(
+            one.field,
+            one.label,
+            {value: one.words(value) for value in one.values},
+            getattr(choices, one.field),
+        )
+        for one in lesson.controls
+        if one not in switches
+    ]
+    switched = {one.field: getattr(choices, one.field) for one in switches}
+    exhibit_at = partial(_exhibit_at, lesson, **switched)
+    live.stepped_sliders(lesson.name, sliders, exhibit_at, partial(work.choose, LearnChoices))
+    for one in switches:
+        st.toggle(one.label, **controls.choice(work, LearnChoices, one.field))
+
+
+def _exhibit_at(lesson: Lesson, **values: Any) -> Exhibit:
+    return lesson_exhibit(lesson, LearnChoices(**values))

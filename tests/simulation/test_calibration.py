@@ -148,9 +148,9 @@ def test_the_other_examples_have_genevas_deaths_by_the_official_cause(name):
 
 @pytest.mark.slow
 def test_in_the_contrast_a_review_narrows_the_gap():
-    typical = over_seeds("breast").median()
-    assert typical["kappa"] == pytest.approx(0.82, abs=0.01)
-    assert typical["kappa_old"] < typical["kappa"] - 0.03 < typical["kappa_young"] - 0.06
+    average, typical = over_seeds("breast").mean(), over_seeds("breast").median()
+    assert average["kappa"] == pytest.approx(0.82, abs=0.01)
+    assert average["kappa_old"] < average["kappa"] - 0.03 < average["kappa_young"] - 0.06
     assert typical["official_10"] == pytest.approx(2, abs=0.5)
     assert typical["official_20"] == pytest.approx(11, abs=1)
     assert 0 < typical["reviewed_10"] < typical["official_10"] - 0.5
@@ -158,19 +158,28 @@ def test_in_the_contrast_a_review_narrows_the_gap():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("name", "coding", "planted"),
-    [("breast", "official", [2, 11]), ("geneva-breast", "reviewed", [2.3, 8.8])],
-)
-def test_the_breast_gaps_come_from_what_was_planted(name, coding, planted):
-    design = EXAMPLES[name].design.but(patients=300_000)
-    table = bundled_table(EXAMPLES[name].life_table)
+def test_the_contrasts_gap_comes_from_the_planted_biases():
+    design, table = EXAMPLES["breast"].design.but(patients=300_000), bundled_table("finland")
     biased, unbiased = (
-        gaps(Group(simulate(one, table, 1).cohort, table), coding, "life-table")[[10, 20]]
+        gaps(Group(simulate(one, table, 1).cohort, table), "official", "life-table")[[10, 20]]
         for one in (design, design.unbiased())
     )
-    assert list(biased) == pytest.approx(planted, rel=0.2)
+    assert list(biased) == pytest.approx([2, 11], rel=0.2)
     assert (unbiased.abs() < [0.4, 2]).all(), unbiased
+
+
+@pytest.mark.slow
+def test_indirect_deaths_lift_the_reviewed_curve_and_leave_the_relative_one_true():
+    design, table = EXAMPLES["geneva-breast"].design.but(patients=300_000), bundled_table("CH")
+    simulation = simulate(design, table, 1)
+    # Not even this many patients leave a survivor to stand in for the very old.
+    younger = simulation.cohort.age < 80
+    group, analysis = Group(simulation.cohort.take(younger), table), Analysis(cause="reviewed")
+    truth = simulation.true_net_survival(20, younger)
+    direct_alone = simulation.excess.survival(20)[younger].mean()
+    assert direct_alone > truth + 0.07
+    for method, expected in (("pohar-perme", truth), ("cause-specific", direct_alone)):
+        assert fresh_curve(group, method, analysis).value(20) == pytest.approx(expected, abs=0.007)
 
 
 @pytest.mark.slow

@@ -21,6 +21,8 @@ LESSON_VALUES: Mapping[str, Sequence[float]] = {
     "healthy_fewer": range(0, 51, 10),
     "old_age": range(60, 91, 5),
     "registry_size": (200, 1000, 3000),
+    "indirect": (0, 50, 100),
+    "oldest_analysed": (74, 84, 95),
 }
 
 
@@ -35,6 +37,8 @@ class LearnChoices(Settings):
     healthy_fewer: int = 30
     old_age: int = 90
     registry_size: int = 3000
+    indirect: int = 100
+    oldest_analysed: int = 95
 
     planned: Experiment = Experiment()  # what the laboratory's controls show
     shown: Experiment = Experiment()  # what was last run

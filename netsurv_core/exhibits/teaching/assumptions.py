@@ -18,4 +18,4 @@ class _Simulated(Assumptions):
 def simulated(patients: str, table: LifeTable, settings: Mapping[str, str]) -> Assumptions:
     """`settings` holds what was planted, in words, by its label."""
     named = {slug(label).replace("-", "_"): value for label, value in settings.items()}
-    return _Simulated(life_table=table, further={"cohort": patients, **named})
+    return _Simulated(life_table=table, further={"cohort": patients, **named}, notes=table.caveats)

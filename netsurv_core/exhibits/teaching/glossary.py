@@ -29,17 +29,24 @@ GLOSSARY: Mapping[str, str] = {
     "Excess mortality": "The patients' death rate beyond what the life table expects of people "
     "of the same age and sex.",
     "Gap": "Cause-specific survival minus relative survival, in percentage points. Both aim at "
-    "net survival, so a gap beyond chance means that at least one is off.",
+    "net survival, so a gap beyond chance means that at least one is off. In Geneva it reached "
+    "10.8 points at 20 years, even with reviewed causes.",
     "Horizon": "The time since diagnosis at which survival is read off.",
+    "Indirect death": "A death that the cancer or its treatment brings about, but that no "
+    "certificate or review ascribes to it, such as heart failure years after treatment. Relative "
+    "survival counts it, and cause-specific survival does not.",
     "Inflation": "Supposing that the life table is wrong: that these patients die of other "
     "causes more often, or less often, than the population.",
     "Kaplan-Meier": "The usual survival curve. Counting only cancer deaths, and without weights, "
     "it drifts upwards if the old do worse against the cancer.",
+    "Kappa": "How well two codings of the cause of death agree, beyond what chance would give: 1 "
+    "is always, and 0 is no better than chance.",
     "Life table": "The general population's death rates by age, sex and calendar year.",
     "Net survival": "The share of patients who would be alive if only their cancer could kill "
     "them. It is for comparing groups, not for telling a patient her chances.",
     "Official and reviewed cause": "Official is the death certificate's cause. Reviewed is the "
-    "registry's own judgement from the medical records.",
+    "registry's own judgement from the medical records. A review mends errors in both "
+    "directions, so it may change survival little.",
     "Overall survival": "The share of patients still alive, whatever the others died of.",
     "Period analysis": "Using only the follow-up and deaths inside a window of calendar years, "
     "for a more up-to-date estimate.",
@@ -49,6 +56,9 @@ GLOSSARY: Mapping[str, str] = {
     "between the cancer and other causes.",
     "Relative survival": "Net survival estimated by comparing all the patients' deaths with those "
     "expected in the population. It trusts the life table.",
+    "Shortfall in the very old": "Relative survival lets one very old survivor stand for all like "
+    "her. Most cohorts have no such survivor, so at 15 or 20 years the estimate is usually a few "
+    "points too low. The gap's lower limit allows for this.",
     "Tipping point": "How wrong the certificates alone, or the life table alone, would have to be "
     "to explain the whole gap.",
     "Weights": "Older patients leave sooner through other causes. Weights make up for it: each "

@@ -149,6 +149,17 @@ def old_age_figure(numbers: pd.DataFrame) -> go.Figure:
     )
 
 
+def geneva_figure(numbers: pd.DataFrame) -> go.Figure:
+    looks = {
+        "cause_specific_official": replace(_BY_CAUSE, label="By official cause", dash="dot"),
+        "cause_specific_reviewed": replace(_BY_CAUSE, label="By reviewed cause"),
+        "pohar_perme": _BY_TABLE,
+    }
+    return _figure(
+        [_truth(numbers), *_lines(numbers, looks)], _axes(numbers, "Net survival", (0.3, 1))
+    )
+
+
 def _truth(numbers: pd.DataFrame, column: str = TRUTH, **extra: Any) -> Trace:
     """Broad and pale, so that it shows under an estimate that is right."""
     look = Look(style.TRUTH.label, style.faded(style.TRUTH.colour, 0.5))

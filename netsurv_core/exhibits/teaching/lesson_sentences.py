@@ -60,6 +60,15 @@ def old_age_sentence(numbers: pd.DataFrame, age: int, patients: int) -> str:
     )
 
 
+def geneva_sentence(numbers: pd.DataFrame, indirect: int, oldest: int) -> str:
+    return (
+        f"{_opening(numbers)}. A typical registry finds "
+        f"{_verdict(numbers, 'cause_specific_official')} by the certificates, "
+        f"{_verdict(numbers, 'cause_specific_reviewed')} after reviewing them, and "
+        f"{_verdict(numbers, 'pohar_perme')} by the life table."
+    )
+
+
 def _spread(estimates: pd.Series) -> str:
     known, registries = estimates[estimates > 0], len(estimates)
     if len(known) == 0:

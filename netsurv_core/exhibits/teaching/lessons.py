@@ -3,6 +3,7 @@
 from netsurv_core.analyses.teaching.lessons import (
     certificates,
     drift,
+    geneva,
     life_table,
     old_age,
     three_survivals,
@@ -13,6 +14,8 @@ from netsurv_core.exhibits.teaching.lesson import Control, Lesson
 
 _MANY_WOMEN = f"{MANY_PATIENTS:,} simulated women"
 _SEVERITIES = {0.3: "Mild", 1.0: "Moderate", 3.0: "Severe"}
+_INDIRECT = {0: "None", 50: "Half as many", 100: "As in the example"}
+_OLDEST = {74: "Under 75", 84: "Under 85", 95: "All ages"}
 
 THREE_ANSWERS = Lesson(
     title="Three answers",
@@ -111,4 +114,26 @@ OLD_AGE = Lesson(
     figure=lesson_figures.old_age_figure,
 )
 
-LESSONS = (THREE_ANSWERS, WEIGHTS, CERTIFICATES, LIFE_TABLE, OLD_AGE)
+GENEVA = Lesson(
+    title="Geneva",
+    question="Why did a review of the causes not close Geneva's gap?",
+    patients=f"the median of {geneva.REGISTRIES} registries of up to "
+    f"{geneva.EXAMPLE.design.patients:,} simulated women",
+    story="Registries like the breast example. The cancer or its treatment brings about some "
+    "deaths indirectly, and no certificate or review ascribes them to it. That explanation is "
+    "built in here, so the picture illustrates it and cannot prove it.",
+    controls=(
+        Control("indirect", "Indirect deaths", _INDIRECT.__getitem__),
+        Control("oldest_analysed", "Ages at diagnosis", _OLDEST.__getitem__),
+    ),
+    takeaway="Schaffar's thesis found a gap of 10.8 points in Geneva with reviewed causes, and put "
+    "it down to indirect deaths. It concludes that the relative setting is the better one for "
+    "long-term survival, even where causes are reviewed. We would add that part of a 20-year gap "
+    "can be the relative estimate's own shortfall in the very old.",
+    numbers=geneva.numbers,
+    sentence=lesson_sentences.geneva_sentence,
+    figure=lesson_figures.geneva_figure,
+    life_table=geneva.life_table,
+)
+
+LESSONS = (THREE_ANSWERS, WEIGHTS, CERTIFICATES, LIFE_TABLE, OLD_AGE, GENEVA)
