@@ -1,4 +1,4 @@
-"""The registry's estimators and Grafféo's test against relsurv, and a large publication table."""
+"""The registry's estimators and Grafféo's test against relsurv, and a large table."""
 
 import time
 from functools import partial
@@ -10,9 +10,9 @@ from benchmarks.harness import colrec, median_seconds, r_seconds, run_r, show
 from netsurv_core import Analysis, Split, read_life_table
 from netsurv_core.analyses.registry.choices import RegistryChoices
 from netsurv_core.analyses.registry.group_tests import compare_groups
-from netsurv_core.analyses.registry.publication import publication_table
 from netsurv_core.engine.group import Group
 from netsurv_core.engine.methods import fresh_curve
+from netsurv_core.exhibits.registry.own_table import own_table_exhibit
 from netsurv_core.simulation.design import SimulationDesign
 from netsurv_core.simulation.simulate import simulate
 
@@ -75,7 +75,7 @@ def large_table() -> None:
     choices = RegistryChoices(table_by=tuple(Split(column=by) for by in ("site", "sex", "period")))
     for what, analysis in (("", Analysis()), (", ICSS 1", Analysis(standardise="icss1"))):
         start = time.perf_counter()
-        groups = len(publication_table(cohort, table, analysis, choices).printed)
+        groups = len(own_table_exhibit(Group(cohort, table), analysis, choices).printed)
         seconds = time.perf_counter() - start
         what = f"Table of {groups} groups from {len(cohort):,} patients{what}"
         show(what, f"{seconds:.1f} s", f"under {TABLE_SECONDS} s", seconds < TABLE_SECONDS)

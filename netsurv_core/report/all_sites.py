@@ -9,7 +9,7 @@ from netsurv_core.saved.privacy import cohort_notes
 
 def registry_document(run: RegistryRun) -> Document:
     sections = [Section(title, exhibits) for title, exhibits in run_exhibits(run).items()]
-    title = f"Cancer survival of patients diagnosed in {words.diagnosed(run)}"
+    title = f"Cancer survival, {words.diagnosed(run)}"
     return document_of(title, sections, warnings=_about_the_file(run))
 
 

@@ -53,6 +53,8 @@ def draw(work: Workspace) -> None:
             st.button("Try a simulated registry of 20 sites", on_click=partial(_try_example, work))
     with room.container():
         first, *others = sections[panel.view("All sites", list(sections))]
+        if not first.sentence:
+            st.subheader(display.literal(first.title), anchor=False)
         exhibit_view.show(first, below if first.has_figure else None)
     with below:
         for exhibit in others:

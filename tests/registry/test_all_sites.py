@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from netsurv_core import Analysis, Filter, Split, Standard, estimate, read_life_table
-from netsurv_core.analyses.registry.all_sites.comparisons import trend_line
+from netsurv_core.analyses.registry.all_sites.comparisons import over_all_sites, trend_line
 from netsurv_core.analyses.registry.all_sites.patients import periods_of
 from netsurv_core.analyses.registry.all_sites.run import run_registry
 from netsurv_core.analyses.registry.choices import RunChoices
@@ -165,19 +165,21 @@ def test_the_latest_estimate_is_by_period_or_hybrid_analysis(last_year, window, 
     assert list(run.latest["estimate"][:3]) == pytest.approx(list(expected))
 
 
-def test_a_trend_is_the_weighted_line_through_its_reliable_points():
+def test_a_trend_is_the_line_through_its_reliable_points():
+    first, last = np.array([[2000, 2003, 2005, 2006], [2002, 2004, 2005, 2006]])
     points = pd.DataFrame(
-        {"middle_year": [2000, 2001, 2003, 2004], "estimate": [0.5, 0.53, 0.54, 0.9]}
-        | {"se": [0.01, 0.02, 0.01, 0.2], "reliable": [True, True, True, False]}
-    ).assign(first_year=2000, last_year=2003)
+        {"first_year": first, "last_year": last, "middle_year": (first + last) / 2}
+        | {"estimate": [0.5, 0.53, 0.54, 0.9], "se": [0.01, 0.02, 0.03, 0.2]}
+    ).assign(reliable=[True, True, True, False])
     used = points[:3]
-    fit, covariance = np.polyfit(
-        used["middle_year"], used["estimate"], 1, w=1 / used["se"], cov="unscaled"
-    )
+
+    def slope(estimates):
+        return np.polyfit(used["middle_year"], estimates, 1, w=np.sqrt([3, 2, 1]))[0]
+
+    draws = np.random.default_rng(0).normal(used["estimate"], used["se"], (20_000, 3))
     line = trend_line(points)
-    assert (line["change_a_year"], line["se"]) == pytest.approx(
-        (fit[0], covariance[0, 0] ** 0.5), rel=1e-4
-    )
+    assert line["change_a_year"] == pytest.approx(slope(used["estimate"]))
+    assert line["se"] == pytest.approx(slope(draws.T).std(), rel=0.02)
 
 
 @pytest.fixture(scope="module")
@@ -194,6 +196,8 @@ def test_the_funnel_flags_about_one_in_twenty_areas_that_do_not_differ(null_runs
     assert 0.035 < areas["outside_95"].mean() < 0.065
     assert 0.012 < (areas["z"] > 1.96).mean() < 0.04 and 0.012 < (areas["z"] < -1.96).mean() < 0.04
     assert areas["outside_998"].mean() < 0.007
+    together = pd.concat(over_all_sites(run.funnel) for _, run in null_runs)
+    assert len(together) == 120 and 0.8 < together["z"].std() < 1.15
 
 
 @pytest.mark.slow
@@ -219,7 +223,7 @@ def test_the_example_has_twenty_sites_and_its_worse_area_is_found():
     run = run_of(simulated_registry())
     assert len(run.sites) == 20 and len(run.sites[0].area.categories) == 30
     shown = exhibits_of(run)
-    assert f"{WORSE_AREA} is below the outer limit at" in shown["all-sites-funnel"].sentence
+    assert shown["all-sites"].sentence.endswith(f"Survival is clearly lower in {WORSE_AREA}.")
     assert shown["all-sites-funnel"].printed["Area"][0] == WORSE_AREA
     for exhibit in shown.values():
         if exhibit.has_figure:

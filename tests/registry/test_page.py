@@ -14,7 +14,7 @@ from tests.builders import make_cohort, make_table
 
 APP = Path(__file__).parents[2] / "app.py"
 VIEWS = {
-    "All sites": ("Survival", "Latest estimates", "Trends", "Data quality", "Patients"),
+    "All sites": ("Summary", "Survival", "Trends", "Data quality", "Patients"),
     "By group": ("By group",),
     "Over time": ("Trends", "Cohort or period"),
     "Other methods": ("Estimators", "Actuarial table", "Of 100 patients", "Your own table"),

@@ -7,13 +7,14 @@ import pandas as pd
 
 from netsurv_core.analyses.registry.all_sites.site import ESTIMATES, Cell, Row, Site
 from netsurv_core.analyses.registry.all_sites.suppression import TOTAL
-from netsurv_core.base.units import Z_95
+from netsurv_core.base.units import Z_95, day_at
 from netsurv_core.engine.grouping import EVERYONE, MISSING
 
 Z_998 = 3.090232306167813
 _WINDOW_YEARS = 5
-# A trend's points have about this many patients or more, so that most of them are reliable.
-_PATIENTS_A_POINT = 300
+# Each point of a trend has about this many deaths and survivors, or more. Thinner points would
+# often be unreliable, and leaving out those whose patients did worst would bend the line.
+_OUTCOMES_A_POINT = 60
 
 
 def latest_window(first_diagnosed: int, last_diagnosed: int, last_followed: int) -> tuple[int, int]:
@@ -37,7 +38,11 @@ def trend_points(site: Site, years: float, last_year: int) -> Iterator[Row]:
     span = np.arange(followed.min(), followed.max() + 1) if len(followed) else []
     if len(span) < 2:
         return
-    for run in np.array_split(span, np.clip(len(followed) // _PATIENTS_A_POINT, 2, len(span))):
+    cohort = site.group.cohort
+    survived = (cohort.days >= day_at(years))[diagnosed <= last_year]
+    died = cohort.dead[diagnosed <= last_year] & ~survived
+    points = np.clip(min(survived.sum(), died.sum()) // _OUTCOMES_A_POINT, 2, len(span))
+    for run in np.array_split(span, points):
         members = np.flatnonzero((run[0] <= diagnosed) & (diagnosed <= run[-1]))
         if not len(members):
             continue
@@ -48,18 +53,18 @@ def trend_points(site: Site, years: float, last_year: int) -> Iterator[Row]:
 
 
 def trend_line(points: pd.DataFrame) -> Row:
-    """The line through the reliable points by inverse-variance least squares.
+    """The least-squares line through the reliable points, each weighted by its number of years.
 
-    The points have no patient in common and their variances are known, so they alone give the
-    slope's variance.
+    Weights from the standard errors would favour the points that are high or low by chance. The
+    points have no patient in common, so their own variances give the slope's.
     """
     used = points[points["reliable"]]
     if len(used) < 2:
         return {}
-    weight, year, estimate = used["se"] ** -2, used["middle_year"], used["estimate"]
+    weight, year = used["last_year"] - used["first_year"] + 1, used["middle_year"]
     centre = np.average(year, weights=weight)
-    spread = (weight * (year - centre) ** 2).sum()
-    change, se = (weight * (year - centre) * estimate).sum() / spread, spread**-0.5
+    contrast = weight * (year - centre) / (weight * (year - centre) ** 2).sum()
+    change, se = contrast @ used["estimate"], np.linalg.norm(contrast * used["se"])
     return {
         "first_year": used["first_year"].min(),
         "last_year": used["last_year"].max(),
@@ -68,7 +73,7 @@ def trend_line(points: pd.DataFrame) -> Row:
         "lower": change - Z_95 * se,
         "upper": change + Z_95 * se,
         "centre_year": centre,
-        "centre_estimate": np.average(estimate, weights=weight),
+        "centre_estimate": np.average(used["estimate"], weights=weight),
     }
 
 
@@ -95,7 +100,28 @@ def funnel_rows(site: Site, rows: Mapping[Cell, list[Row]], years: float) -> lis
         z = np.log(row["estimate"] / pooled["estimate"]) * np.sqrt(precision)
         areas.append(
             {name: row[name] for name in ("site", "area", "years", *ESTIMATES, "reliable")}
-            | {"pooled": pooled["estimate"], "precision": precision, "z": z}
-            | {"outside_95": abs(z) > Z_95, "outside_998": abs(z) > Z_998}
+            | {"pooled": pooled["estimate"], "precision": precision}
+            | _position(z)
         )
     return areas if len(areas) > 1 else []
+
+
+def over_all_sites(funnel: pd.DataFrame) -> pd.DataFrame:
+    """Each area's survival as a ratio to that of all areas: the precision-weighted mean of its
+    sites' log ratios. It finds an area that is a little worse at every site.
+    """
+    rows = []
+    for area, own in funnel.groupby("area", sort=False):
+        precision = own["precision"].sum()
+        log_ratio = np.log(own["estimate"] / own["pooled"]) @ own["precision"] / precision
+        lower, upper = np.exp(log_ratio + np.array([-Z_95, Z_95]) / np.sqrt(precision))
+        rows.append(
+            {"area": area, "sites": len(own), "ratio": np.exp(log_ratio)}
+            | {"lower": lower, "upper": upper, "reliable": True, "precision": precision}
+            | _position(log_ratio * np.sqrt(precision))
+        )
+    return pd.DataFrame(rows)
+
+
+def _position(z: float) -> Row:
+    return {"z": z, "outside_95": abs(z) > Z_95, "outside_998": abs(z) > Z_998}

@@ -80,7 +80,8 @@ def with_shares(counts: pd.DataFrame, limit: int, hidden: pd.DataFrame) -> pd.Da
     `hidden` says for each site whether the survival table hides its `patients` and its `deaths`.
     A site's rows read are the only total here, so they go whenever one of their parts does.
     """
-    hide = (counts > 0) & (counts < limit)
+    # Zeros are shown, unless a hidden count could then only be 1.
+    hide = (counts < limit) & ((counts > 0) | (limit == 2))
     hide[list(hidden)] |= hidden.reindex(counts.index, fill_value=False)
     parts = [name for name in counts if name.startswith(EXCLUDED)]
     hide["rows_read"] = hide[[*parts, "patients"]].any(axis=1)

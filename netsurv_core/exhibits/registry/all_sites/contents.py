@@ -4,7 +4,7 @@ from netsurv_core.analyses.registry.all_sites.run import RegistryRun
 from netsurv_core.base.wording import counted, first_few
 from netsurv_core.exhibits.cohort.patients import patients_exhibit
 from netsurv_core.exhibits.exhibit import Exhibit
-from netsurv_core.exhibits.registry.all_sites import comparisons, patients, survival, words
+from netsurv_core.exhibits.registry.all_sites import funnels, patients, survival, trends, words
 
 _CELLS_LISTED = 12
 
@@ -17,11 +17,14 @@ def run_exhibits(run: RegistryRun) -> dict[str, list[Exhibit]]:
         described.append(patients_exhibit(run.everyone.cohort, run.analysis, used))
     several_periods = len(run.sites[0].period.categories) > 1
     by_period = [survival.periods_exhibit(run)] if several_periods else []
+    trend = trends.trend_exhibit(run)
+    areas = funnels.funnel_exhibits(run) if run.selection.area_column else []
+    findings = [one.sentence for one in (trend, *areas[:1]) if one.has_figure]
     sections = {
-        "Survival": [survival.survival_exhibit(run)],
-        "Latest estimates": [survival.latest_exhibit(run)],
-        "Trends": [comparisons.trend_exhibit(run), *by_period],
-        "Areas": [comparisons.funnel_exhibit(run)] if run.selection.area_column else [],
+        "Summary": [survival.summary_exhibit(run, findings)],
+        "Survival": [survival.survival_exhibit(run), survival.latest_exhibit(run)],
+        "Trends": [trend, *by_period],
+        "Areas": areas,
         "Data quality": [patients.quality_exhibit(run)],
         "Patients": described,
     }

@@ -118,7 +118,9 @@ def _counts(values: pd.Series) -> list[str]:
 
 
 def _with_share(count: float, share: float) -> str:
-    return words.count(count) if pd.isna(share) else f"{words.count(count)} ({percent(share)})"
+    if pd.isna(share):
+        return words.count(count)
+    return words.unbroken(f"{words.count(count)} ({percent(share)})")
 
 
 def _totals(table: pd.DataFrame, indicators: list[str]) -> list[str]:

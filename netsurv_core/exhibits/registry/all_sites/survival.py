@@ -17,33 +17,46 @@ from netsurv_core.exhibits.registry import phrases
 from netsurv_core.exhibits.registry.all_sites import words
 from netsurv_core.exhibits.sentences import reliability_warning
 
-_INTERVALS = "Brackets are 95% intervals."
+_INTERVALS = "Estimates are in percent, with 95% intervals in brackets."
 _COLOURS = ("#7E62C9", "#009E73")
+
+
+def summary_exhibit(run: RegistryRun, findings: Sequence[str]) -> Exhibit:
+    """The dot plot, under its own sentence and the other main `findings`."""
+    rows = by_site_and_sex(run)
+    rows = rows[rows["years"] == run.years]
+    subject = f"For patients diagnosed in {words.diagnosed(run)}, {words.measure(run)}"
+    return Exhibit(
+        "all-sites",
+        f"{words.measure(run)} by site and sex, diagnosed in {words.diagnosed(run)}",
+        words.assumptions(run),
+        " ".join([_sentence(run, rows, subject), *findings]),
+        draw=partial(_dot_plot, run, rows) if rows["estimate"].notna().any() else None,
+        numbers={"Dot plot": rows},
+        caption="Net survival is the share who would be alive if the cancer were the only cause of "
+        "death. Bars are 95% intervals, and an open point is unreliable. Sites with different age "
+        "standards are not adjusted to the same ages.",
+        remarks=why_missing_by_site(run, rows),
+        warnings=[_children(run)],
+        method=words.methods_paragraph(run),
+        wide=True,
+    )
 
 
 def survival_exhibit(run: RegistryRun) -> Exhibit:
     """All the years of diagnosis together. Its numbers are every row of the run."""
     rows = by_site_and_sex(run)
     printed = _by_time(run, rows, counts=("patients", "deaths"))
-    quoted = rows[rows["years"] == run.years]
-    drawn = quoted["estimate"].notna().any()
     return Exhibit(
-        "all-sites",
+        "all-sites-survival",
         f"Age-standardised net survival by site and sex, diagnosed in {words.diagnosed(run)}",
         words.assumptions(run),
-        _sentence(
-            quoted, f"For patients diagnosed in {words.diagnosed(run)}, {words.measure(run)}"
-        ),
-        draw=partial(_dot_plot, run, quoted) if drawn else None,
         printed=printed,
         numbers={"Survival": run.every_row},
-        caption="Bars and brackets are 95% intervals, and an open point is unreliable. Deaths are "
-        "from any cause, over all the follow-up. Sites with different standards are not adjusted "
-        f"to the same ages.{words.key_to(run, printed)}",
+        caption=f"{_INTERVALS} Deaths are from any cause, over all the follow-up. An estimate can "
+        "rise with time where the survivors die no faster than the population."
+        f"{words.key_to(run, printed)}",
         remarks=[*why_missing_by_site(run, rows), *_above_one(rows)],
-        warnings=[_children(run)],
-        method=words.methods_paragraph(run),
-        wide=True,
     )
 
 
@@ -70,9 +83,9 @@ def latest_exhibit(run: RegistryRun) -> Exhibit:
         f"Period analysis uses only the follow-up and the deaths in {window}, whenever the patient "
         "was diagnosed."
     )
+    last = int(run.everyone.cohort.diagnosis_year.max())
+    newest = year_span(last - run.window[1] + run.window[0], last)
     if run.hybrid:
-        last = int(run.everyone.cohort.diagnosis_year.max())
-        newest = year_span(last - run.window[1] + run.window[0], last)
         how = (
             f"Follow-up runs past the last diagnoses, so this is a hybrid analysis: it uses the "
             f"follow-up in {window}, and counts the patients of {newest} from their diagnosis."
@@ -82,11 +95,10 @@ def latest_exhibit(run: RegistryRun) -> Exhibit:
         "all-sites-latest",
         f"The latest estimates, by {kind} analysis of {window}",
         words.assumptions(run, approach=f"{kind} analysis of the follow-up in {window}"),
-        _sentence(quoted, f"By the death rates of {window}, {words.measure(run)}"),
+        _sentence(run, quoted, f"For the patients of {newest}, the predicted {words.measure(run)}"),
         printed=printed,
         numbers={"Latest estimates": run.latest},
-        caption=f"{how} It predicts the survival of recent patients. "
-        f"{_INTERVALS}{words.key_to(run, printed)}",
+        caption=f"{how} {_INTERVALS}{words.key_to(run, printed)}",
         remarks=[*why_missing_by_site(run, run.latest), *_above_one(run.latest)],
     )
 
@@ -129,7 +141,7 @@ def _wide(
     return table.assign(Site=table["Site"].mask(table["Site"].duplicated(), ""))
 
 
-def _sentence(rows: pd.DataFrame, subject: str) -> str:
+def _sentence(run: RegistryRun, rows: pd.DataFrame, subject: str) -> str:
     totals = rows[rows["sex"] == EVERYONE]
     known = totals[totals["estimate"].notna()]
     if known.empty:
@@ -140,7 +152,10 @@ def _sentence(rows: pd.DataFrame, subject: str) -> str:
     ranked = known[known["reliable"]].sort_values("estimate").to_dict("records")
     if not ranked:
         return f"{subject} is not reliable at any site."
-    low, high = (f"{phrases.quoted(row)} for {row['site']}" for row in (ranked[0], ranked[-1]))
+    low, high = (
+        f"{phrases.quoted(row)} for {words.in_sentence(run, row['site'])}"
+        for row in (ranked[0], ranked[-1])
+    )
     said = f"{subject} ranges from {low} to {high}." if len(ranked) > 1 else f"{subject} is {low}."
     if others := len(totals) - len(ranked):
         said += f" {counted(others, 'other site has', 'other sites have')} no reliable estimate."
@@ -196,7 +211,11 @@ def _dot_plot(run: RegistryRun, rows: pd.DataFrame) -> go.Figure:
         if own["estimate"].notna().any():
             limits = (own[name].to_numpy(float) for name in ("estimate", "lower", "upper"))
             look = style.Look(style.literal(words.sex_name(sex)), colour)
-            series.append(Series(look, *limits, own["reliable"].eq(True).to_numpy()))
+            series.append(
+                Series(
+                    look, *limits, (own["reliable"].eq(True) | own["estimate"].isna()).to_numpy()
+                )
+            )
     if not series:
         limits = (totals[name].to_numpy(float) for name in ("estimate", "lower", "upper"))
         series = [Series(style.Look("Both sexes", style.MUTED), *limits, totals["reliable"])]

@@ -8,21 +8,29 @@ import pandas as pd
 
 from netsurv_core.analyses.registry.all_sites.run import RegistryRun
 from netsurv_core.base.units import iso_dates
-from netsurv_core.base.wording import counted, joined, year_span
+from netsurv_core.base.wording import NO_VALUE, counted, joined, year_span
 from netsurv_core.data.site_groups import SITE_GROUPS
 from netsurv_core.engine.grouping import EVERYONE
 from netsurv_core.exhibits.assumptions import Assumptions, describe_filters
 from netsurv_core.exhibits.references import cite
-from netsurv_core.exhibits.registry import phrases
 from netsurv_core.exhibits.registry.phrases import SUPPRESSED
+from netsurv_core.exhibits.sentences import reliability_mark
 
 STANDARDS = {"icss1": "ICSS 1", "icss2": "ICSS 2", "icss3": "ICSS 3", "prostate": "ICSS prostate"}
-_SEXES = {EVERYONE: "Both sexes", "male": "Men", "female": "Women"}
+_SEXES = {EVERYONE: "Both", "male": "Men", "female": "Women"}
 MERGED = "*"
 
 
 def site_name(site: str) -> str:
     return "All patients" if site == EVERYONE else site
+
+
+def in_sentence(run: RegistryRun, site: str) -> str:
+    """Our own names go into lower case, but for Hodgkin's and Kaposi's."""
+    if site == EVERYONE:
+        return "all patients"
+    ours = run.selection.by_code and not site.startswith(("Hodgkin", "Kaposi"))
+    return site[0].lower() + site[1:] if ours else site
 
 
 def sex_name(sex: str) -> str:
@@ -38,10 +46,20 @@ def count(value: Any) -> str:
 
 
 def cell(row: Mapping[str, Any]) -> str:
+    """Short and unbroken, since a table has many: "34.1 (31.7–36.7)", in percent."""
     if row["suppressed"]:
         return SUPPRESSED
-    merged = row["merged_ages"] and pd.notna(row["estimate"])
-    return f"{phrases.cell(row)} {MERGED}" if merged else phrases.cell(row)
+    if pd.isna(row["estimate"]):
+        return NO_VALUE
+    text = f"{100 * row['estimate']:.1f}"
+    if pd.notna(row["lower"]):
+        text += f" ({100 * row['lower']:.1f}–{100 * row['upper']:.1f})"
+    marks = reliability_mark(row["reliable"]).strip() + (MERGED if row["merged_ages"] else "")
+    return unbroken(text + marks)
+
+
+def unbroken(text: str) -> str:
+    return text.replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def key_to(run: RegistryRun, printed: pd.DataFrame) -> str:
@@ -93,6 +111,7 @@ def methods_paragraph(run: RegistryRun) -> str:
         f"We analysed {who} aged {selection.ages[0]} to {selection.ages[1]} at diagnosis, who were "
         f"diagnosed in {diagnosed(run)} and followed up to {_date(run.closing_date)}.",
         f"The analysis was restricted to patients for whom {filters}." if filters else "",
+        *_rules_applied(run),
         "Sites were grouped by their ICD-10 codes." if selection.by_code else "",
         f"Net survival at {times} {'year' if times == '1' else 'years'} after diagnosis was "
         f"estimated by Pohar Perme's method {cite('perme2012')}, with expected mortality by "
@@ -113,15 +132,19 @@ def methods_paragraph(run: RegistryRun) -> str:
     if run.trends["change_a_year"].notna().any():
         said.append(
             f"The change a year in {run.years:g}-year survival is the slope of a line fitted by "
-            "inverse-variance weighted least squares to the reliable estimates for consecutive "
+            "least squares to the reliable estimates for consecutive "
             "years, or runs of years, of diagnosis with complete follow-up."
         )
-    if selection.area_column:
+    if not run.funnel.empty:
         said.append(
             f"Areas were compared in funnel plots {cite('spiegelhalter2005')}, with limits at 1.96 "
             "and 3.09 standard errors around each site's pooled estimate on the log scale. "
             "An area's standard error was that of the pooled estimate, scaled to the area's "
             "effective number of patients."
+        )
+    if not run.funnel.empty and run.funnel["site"].nunique() > 1:
+        said.append(
+            "Over all sites, an area's log ratios were averaged with their precisions as weights."
         )
     if limit:
         said.append(
@@ -145,13 +168,24 @@ def _standards_used(run: RegistryRun) -> str:
 
 
 def _listed(run: RegistryRun, sites: list[str]) -> str:
-    """Our own names go into lower case, but for Hodgkin's and Kaposi's."""
-    if run.selection.by_code:
-        sites = [
-            name if name.startswith(("Hodgkin", "Kaposi")) else name[0].lower() + name[1:]
-            for name in sites
-        ]
-    return joined(sites, most=len(sites))
+    """With a last comma if need be, since a site's own name may have an "and"."""
+    *first, last = (in_sentence(run, site) for site in sites)
+    if not first:
+        return last
+    return (
+        f"{', '.join(first)}{',' if len(first) > 1 or ' and ' in first[0] + last else ''} and "
+        f"{last}"
+    )
+
+
+def _rules_applied(run: RegistryRun) -> list[str]:
+    if run.reading is None:
+        return []
+    options = run.reading.options
+    return [
+        "Only first primary tumours were included." if options.first_primary else "",
+        "Cases known only from a death certificate were excluded." if options.exclude_dco else "",
+    ]
 
 
 def _date(days: float) -> str:
