@@ -8,15 +8,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from netsurv_core.analyses.causes.concordance import concordance
     from netsurv_core.analyses.models.results import model
     from netsurv_core.analyses.registry.group_tests import compare_groups
+    from netsurv_core.analyses.sensitivity.parts import gap_parts
     from netsurv_core.analyses.sensitivity.tipping import tipping
     from netsurv_core.base.errors import NetsurvError
     from netsurv_core.data.analysis import Analysis, Filter, Split, Standard
     from netsurv_core.data.cohort import Cohort
     from netsurv_core.data.life_table import LifeTable
     from netsurv_core.engine.estimates import estimate
+    from netsurv_core.exhibits.causes.concordance import concordance
     from netsurv_core.exhibits.comparison.exhibit import compare
     from netsurv_core.reading.loading import read_cohort, read_life_table
     from netsurv_core.simulation.examples import example_cohort
@@ -36,6 +37,7 @@ __all__ = [
     "concordance",
     "estimate",
     "example_cohort",
+    "gap_parts",
     "model",
     "read_cohort",
     "read_life_table",
@@ -44,9 +46,10 @@ __all__ = [
 
 # Loaded on first use, so that a worker process that needs one module does not pay for them all.
 _HOMES = {
+    "analyses.sensitivity.parts": ("gap_parts",),
     "exhibits.comparison.exhibit": ("compare",),
     "data.analysis": ("Analysis", "Filter", "Split", "Standard"),
-    "analyses.causes.concordance": ("concordance",),
+    "exhibits.causes.concordance": ("concordance",),
     "data.cohort": ("Cohort",),
     "base.errors": ("NetsurvError",),
     "data.life_table": ("LifeTable",),

@@ -65,6 +65,7 @@ def footer(exhibit: Exhibit) -> None:
             if position == 0:
                 display.download(numbers, exhibit.name)
             else:
-                display.download(numbers, f"{exhibit.name}-{slug(sheet)}", display.literal(sheet))
+                label = display.literal(f"Download “{sheet}”")
+                display.download(numbers, f"{exhibit.name}-{slug(sheet)}", label)
         if exhibit.has_figure:
             st.html(export_buttons(exhibit), width="content")

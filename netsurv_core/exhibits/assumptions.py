@@ -13,6 +13,7 @@ from netsurv_core.data.life_table import LifeTable
 from netsurv_core.engine.coverage import remarks_on_table
 from netsurv_core.engine.fractions import has_cause
 from netsurv_core.engine.group import Group
+from netsurv_core.engine.grouping import variable_label
 
 _UNKNOWN_RULES = {
     "omit": "left out",
@@ -171,7 +172,7 @@ class Assumptions:
 
 
 def describe_filters(filters: Sequence[Filter]) -> str:
-    """Such as "stage is I or II; age_at_diagnosis up to 84"."""
+    """Such as "stage is I or II; Age at diagnosis up to 84"."""
     conditions = []
     for rule in filters:
         limits = []
@@ -182,7 +183,7 @@ def describe_filters(filters: Sequence[Filter]) -> str:
         if rule.high is not None:
             limits.append(f"up to {rule.high:g}")
         if limits:
-            conditions.append(" ".join([rule.column, *limits]))
+            conditions.append(" ".join([variable_label(rule.column), *limits]))
     return "; ".join(conditions)
 
 

@@ -61,6 +61,8 @@ class Exhibit:
         self.warnings = _each_once([*assumptions.warnings, *warnings])
         self.remarks = _each_once([*remarks, *assumptions.notes], but=self.warnings)
         self.method, self.wide = method, wide
+        # Where a report can also show the figure with sliders, this makes their HTML.
+        self.live_html: Callable[[], str] | None = None
         self._draw, self._numbers = draw, dict(numbers or {})
 
     @property

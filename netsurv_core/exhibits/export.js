@@ -114,7 +114,11 @@ window.netsurvExport ??= (() => {
   function plotBeside(buttons) {
     const kept = buttons.closest("figure")?.querySelector("script[type='application/json']");
     if (kept) return JSON.parse(kept.textContent);
-    const chart = buttons.closest("[class*='st-key-exhibit-']")?.querySelector(".js-plotly-plot");
+    const exhibit = buttons.closest("[class*='st-key-exhibit-']");
+    const chart = exhibit?.querySelector(".js-plotly-plot");
+    // A live figure is no Plotly chart, but it can give one, with the exact numbers.
+    const live = !chart && document.querySelector(".netsurv-live");
+    if (live) return live.exactPlot();
     if (!chart?.layout) throw new Error("The figure is not drawn yet. Try again in a moment.");
     return chart;
   }
@@ -122,7 +126,7 @@ window.netsurvExport ??= (() => {
   async function save(buttons, format) {
     const words = JSON.parse(buttons.dataset.figure);
     const millimetres = Number(buttons.querySelector("select").value);
-    const drawing = await draw(plotBeside(buttons), millimetres, words);
+    const drawing = await draw(await plotBeside(buttons), millimetres, words);
     const svg = new Blob([drawing.text], { type: "image/svg+xml" });
     const link = document.createElement("a");
     link.href = URL.createObjectURL(format === "png" ? await toPng(drawing) : svg);

@@ -23,6 +23,8 @@ class ReportInputs:
     cohort: Cohort
     table: LifeTable
     reading: CohortReading | None  # None for a simulated cohort
+    # By entry, what the Life tables page made from files that a saved analysis does not hold.
+    from_files: tuple[tuple[str, Callable[[Group, Analysis], Sequence[Exhibit]]], ...] = ()
 
     @property
     def identifiers(self) -> Identifiers:

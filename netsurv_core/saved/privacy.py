@@ -90,6 +90,8 @@ def _settings_with_values(
     for ratios in (pages.sensitivity.geneva, pages.life_tables.ratios):
         if ratios.column and ratios.ratios:
             yield "A list of mortality ratios", ratios.column
+    if (run := pages.registry_estimates.run).standards and run.site:
+        yield "A site's age standard", run.site
     for stratum in list(table.strata)[1:]:
         yield "The life table", table.matched_columns.get(stratum, stratum)
     if analysis.definition and analysis.definition.several_tumours:

@@ -30,7 +30,8 @@ def inputs(work: Workspace) -> ReportInputs:
     pages = Pages.of(work.page_choices | {ReportChoices: None})
     saved = work.cached(save, work.cohort, origin, work.table, work.bundled, work.analysis, pages)
     return _choosing(
-        ReportInputs(saved, work.cohort, work.table, reading), work.choices(ReportChoices)
+        ReportInputs(saved, work.cohort, work.table, reading, tuple(work.from_files.items())),
+        work.choices(ReportChoices),
     )
 
 

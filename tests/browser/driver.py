@@ -101,7 +101,8 @@ class Visitor:
             """idleMs => {
                 const state = document.querySelector('[data-testid=stApp]').dataset.testScriptState;
                 const busy = state !== 'notRunning' || document.querySelector(
-                    '[data-stale=true], [data-testid=stSkeleton], [data-testid=stSpinner]');
+                    '[data-stale=true], [data-testid=stSkeleton], [data-testid=stSpinner], ' +
+                    '.netsurv-live:not([data-numbers=exact])');
                 window.idleSince = busy ? undefined : window.idleSince ?? performance.now();
                 return performance.now() - window.idleSince > idleMs;
             }""",
@@ -141,7 +142,9 @@ class Visitor:
         self.settle()
 
     def slider(self, label):
-        return self._widget("stSlider", label).get_by_role("slider").first
+        live = self.page.locator(".netsurv-live-controls")
+        live = live.get_by_role("slider", name=label, exact=True)
+        return live.or_(self._widget("stSlider", label).get_by_role("slider")).first
 
     def nudge(self, label, steps, key=None):
         """Move a slider by keyboard."""
@@ -165,7 +168,8 @@ class Visitor:
     def save_figure(self, name, kind, millimetres=170):
         """The bytes of an exhibit's figure, as "SVG" or "PNG"."""
         exhibit = self.page.locator(f".st-key-exhibit-{name}")
-        exhibit.locator(".js-plotly-plot .main-svg").first.wait_for()
+        drawn = exhibit.locator(".js-plotly-plot .main-svg")
+        drawn.or_(self.page.locator(".netsurv-live")).first.wait_for()
         exhibit.get_by_label("Width of the figure").select_option(str(millimetres))
         with self.page.expect_download() as started:
             exhibit.get_by_role("button", name=kind, exact=True).click()

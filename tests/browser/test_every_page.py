@@ -10,7 +10,7 @@ from netsurv_core.simulation.examples import EXAMPLES, example_frame
 
 RESULT_OR_MESSAGE = (
     ".netsurv-lead, .netsurv-table, .js-plotly-plot, [data-testid=stAlert], "
-    "[data-testid=stDataFrame], "
+    "[data-testid=stDataFrame], .netsurv-live, "
     "[data-testid=stMarkdown] strong"  # an entry of the glossary
 )
 PROGRAMMERS_WORDS = re.compile(r"\b(nan|NaN|inf|NaT|undefined)\b|<NA>")

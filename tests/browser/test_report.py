@@ -159,7 +159,7 @@ def test_the_address_holds_the_settings_on_every_page(visit):
     visitor = visit("?example=lung&inflate=30&by=stage&horizon=soon&mine=1")
     assert "Lung cancer" in visitor.text and "'horizon' is ignored" in visitor.text
     assert "Population death rates × 1.30" in visitor.text
-    assert visitor.table("estimates")[0]["Group"] == "stage=I"
+    assert visitor.table("compare")[0]["Group"] == "stage=I"
     visitor.nudge("Inflate the life table", 1)
     assert query(visitor) == "example=lung&inflate=31&by=stage&mine=1"
     visitor.page.go_back()
