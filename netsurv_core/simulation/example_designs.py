@@ -9,7 +9,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from netsurv_core.simulation.design import SimulationDesign
-from netsurv_core.simulation.sites import SITES
 
 
 @dataclass(frozen=True)
@@ -19,10 +18,6 @@ class Example:
     design: SimulationDesign
     seed: int
     life_table: str = "finland"  # the bundled table that the patients live under
-
-    @property
-    def cancer_codes(self) -> tuple[str, ...]:
-        return SITES[self.design.site].cancer_codes
 
     @property
     def description(self) -> str:

@@ -1,7 +1,7 @@
 """The simulated example cohorts, by name."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cache
 
 import pandas as pd
@@ -10,9 +10,24 @@ from netsurv_core.base.errors import NetsurvError
 from netsurv_core.data.bundled import bundled_table
 from netsurv_core.data.cohort import Cohort
 from netsurv_core.simulation.example_designs import GENEVA_LIKE, REVIEW_HELPS, Example
-from netsurv_core.simulation.simulate import Simulation, simulate
+from netsurv_core.simulation.registry import REGISTRY_DESCRIPTION, simulated_registry
+from netsurv_core.simulation.simulate import Simulation, as_file, simulate
 
-EXAMPLES: Mapping[str, Example] = {**GENEVA_LIKE, **REVIEW_HELPS}
+
+@dataclass(frozen=True)
+class RegistryExample:
+    """The one example that has many sites, and so no single design."""
+
+    title: str = "Registry of 20 sites"
+    description: str = REGISTRY_DESCRIPTION
+    life_table: str = "finland"
+
+
+EXAMPLES: Mapping[str, Example | RegistryExample] = {
+    **GENEVA_LIKE,
+    **REVIEW_HELPS,
+    "registry": RegistryExample(),
+}
 FIRST_EXAMPLE = "geneva-breast"  # the one that the app opens on
 # The life table of every simulation that names no other, such as the laboratory's.
 EXAMPLE_TABLE = "finland"
@@ -21,7 +36,8 @@ EXAMPLE_TABLE = "finland"
 def example_menu(in_use: str | None = None) -> dict[str, str]:
     """The label of each example that the app offers, by its name.
 
-    The others are reached by a link or a saved analysis, and are listed only while in use.
+    The others are reached from another page, a link or a saved analysis, and are listed only
+    while in use.
     """
     menu = {name: example.title for name, example in GENEVA_LIKE.items()}
     menu["breast"] = "Breast cancer, where review helps"
@@ -30,7 +46,7 @@ def example_menu(in_use: str | None = None) -> dict[str, str]:
     return menu
 
 
-def example_named(name: str) -> Example:
+def example_named(name: str) -> Example | RegistryExample:
     if name not in EXAMPLES:
         raise NetsurvError(f"There is no example '{name}'. Choose from: {', '.join(EXAMPLES)}.")
     return EXAMPLES[name]
@@ -40,6 +56,8 @@ def example_named(name: str) -> Example:
 def example_simulation(name: str) -> Simulation:
     """An example with its true causes of death and true net survival."""
     example = example_named(name)
+    if isinstance(example, RegistryExample):
+        raise NetsurvError(f"The example '{name}' has many sites, and no one true net survival.")
     simulation = simulate(example.design, bundled_table(example.life_table), example.seed)
     return replace(simulation, cohort=replace(simulation.cohort, name=example.title))
 
@@ -49,15 +67,17 @@ def example_cohort(name: str) -> Cohort:
 
     Args:
         name: "geneva-breast", "geneva-colorectal", "geneva-lung" or "geneva-melanoma", whose life
-            table is "switzerland"; or "breast", "colorectal", "lung" or "melanoma", whose life
-            table is "finland".
+            table is "switzerland"; or "breast", "colorectal", "lung", "melanoma" or "registry"
+            (100,000 patients at 20 sites), whose life table is "finland".
 
     >>> len(example_cohort("geneva-breast"))
     2489
     """
+    if isinstance(example_named(name), RegistryExample):
+        return simulated_registry()
     return example_simulation(name).cohort
 
 
 def example_frame(name: str) -> pd.DataFrame:
     """The patients of `example_cohort`, as a registry's file would list them."""
-    return example_simulation(name).to_frame()
+    return as_file(example_cohort(name))

@@ -44,19 +44,23 @@ class Simulation:
         return np.array(means).reshape(times.shape)
 
     def to_frame(self) -> pd.DataFrame:
-        """The patients as a registry's file would list them, with ISO dates."""
-        cohort = self.cohort
-        record = {
-            "id": np.arange(1, len(cohort) + 1),
-            "sex": cohort.sex,
-            "birth_date": iso_dates(cohort.diagnosis - np.round(cohort.age * DAYS_PER_YEAR)),
-            "diagnosis_date": iso_dates(cohort.diagnosis),
-            "exit_date": iso_dates(cohort.diagnosis + cohort.days),
-            "status": np.where(cohort.dead, "dead", "alive"),
-            "cause": cohort.causes["official"],
-            "reviewed_cause": cohort.causes["reviewed"],
-        }
-        return pd.DataFrame(record | dict(cohort.columns.items()))
+        return as_file(self.cohort)
+
+
+def as_file(cohort: Cohort) -> pd.DataFrame:
+    """Simulated patients as a registry's file would list them, with ISO dates."""
+    record = {
+        "id": np.arange(1, len(cohort) + 1),
+        "sex": cohort.sex,
+        "birth_date": iso_dates(cohort.diagnosis - np.round(cohort.age * DAYS_PER_YEAR)),
+        "diagnosis_date": iso_dates(cohort.diagnosis),
+        "exit_date": iso_dates(cohort.diagnosis + cohort.days),
+        "status": np.where(cohort.dead, "dead", "alive"),
+        "cause": cohort.causes["official"],
+    }
+    if "reviewed" in cohort.causes:
+        record["reviewed_cause"] = cohort.causes["reviewed"]
+    return pd.DataFrame(record | dict(cohort.columns.items()))
 
 
 def simulate(design: SimulationDesign, table: LifeTable, seed: int) -> Simulation:

@@ -26,7 +26,8 @@ def offer(work: Workspace, experiment: Experiment) -> None:
         navigation.link("compare", "See the cohort on Compare")
     else:
         st.button(
-            "Use one of these cohorts on the other pages",
+            "Use a cohort on the other pages",
+            width="stretch",
             on_click=use_first,
             help="It takes the place of the cohort in use, and the other pages' settings start "
             "afresh. A file that you uploaded is kept, and a button here brings it back.",

@@ -26,7 +26,9 @@ def draw(work: Workspace) -> None:
         exhibit = lesson_exhibit(lesson, work.choices(LearnChoices))
         display.lead(exhibit.sentence)
         exhibit_view.figure(exhibit)
-        display.bullets(exhibit.assumptions.notes)
+    with side:
+        own_patients = "Lessons use their own simulated patients, whatever cohort is loaded."
+        display.caption(" ".join([own_patients, *exhibit.assumptions.notes]))
 
 
 def _choose_lesson() -> Lesson:

@@ -7,17 +7,22 @@ from playwright.sync_api import expect
 
 from netsurv_core.analyses.teaching.choices import LearnChoices
 from netsurv_core.analyses.teaching.laboratory import Experiment, run
-from netsurv_core.analyses.teaching.lessons import LESSONS
 from netsurv_core.base.wording import percent
 from netsurv_core.exhibits.teaching.glossary import GLOSSARY
-from netsurv_core.exhibits.teaching.laboratory_text import printed_table
+from netsurv_core.exhibits.teaching.laboratory import laboratory_exhibit
+from netsurv_core.exhibits.teaching.lesson import lesson_exhibit
+from netsurv_core.exhibits.teaching.lessons import CERTIFICATES, LESSONS
 from netsurv_core.simulation.examples import example_frame
 
-USE = "Use one of these cohorts on the other pages"
+USE = "Use a cohort on the other pages"
 
 
 def lead(visitor):
     return visitor.page.locator(".netsurv-lead").locator("visible=true").inner_text()
+
+
+def assumptions(visitor):
+    return visitor.page.locator(".netsurv-assumptions")
 
 
 def heading(visitor):
@@ -30,6 +35,7 @@ def with_own_file(visit, tmp_path):
     example_frame("melanoma").iloc[:120, :6].to_csv(path, index=False)
     visitor = visit("data")
     visitor.upload("Cohort file", path)
+    visitor.choose("Life table", "Finland")
     assert "120 patients" in heading(visitor)
     return visitor
 
@@ -38,35 +44,69 @@ def test_each_lesson_fits_the_screen_and_follows_its_control(visit, tmp_path):
     visitor = with_own_file(visit, tmp_path)
     visitor.go("Learn")
     choices = LearnChoices()
-    for number, lesson in enumerate(LESSONS, 1):
-        visitor.click(f"{number} · {lesson.title}")
-        assert lead(visitor) == lesson.finding(choices).sentence
-        for words in (lesson.question, lesson.takeaway, "their own simulated patients"):
-            shown = visitor.page.get_by_text(words).locator("visible=true")
+    for lesson in LESSONS:
+        assert lead(visitor) == lesson_exhibit(lesson, choices).sentence
+        for words in (lesson.question, lesson.takeaway, *(one.label for one in lesson.controls)):
+            shown = visitor.page.get_by_text(words).locator("visible=true").last
             expect(shown).to_be_in_viewport(ratio=1, timeout=2000)
+        assert "their own simulated patients" in visitor.text
 
         control = lesson.controls[0]
-        values = list(control.options)
-        lower = values[values.index(getattr(choices, control.field)) - 1]
+        lower = control.values[control.values.index(getattr(choices, control.field)) - 1]
         choices = choices.but(**{control.field: lower})
-        visitor.nudge(control.label, -1)
-        assert lead(visitor) == lesson.finding(choices).sentence
+        visitor.page.get_by_role("slider", name=control.label).press("ArrowLeft")
+        expect(assumptions(visitor)).to_have_text(lesson_exhibit(lesson, choices).assumptions.line)
+        visitor.settle()
+        assert lead(visitor) == lesson_exhibit(lesson, choices).sentence
+        if lesson is not LESSONS[-1]:
+            visitor.click("Next lesson")
 
     numbers = pd.read_csv(io.BytesIO(visitor.download("Download the numbers")))
-    assert list(numbers) == list(LESSONS[-1].finding(choices).numbers)
+    assert list(numbers) == list(lesson_exhibit(LESSONS[-1], choices).table)
 
     visitor.go("Compare")
     visitor.go("Learn")
-    visitor.click("2 · Weights")
+    visitor.choose("Lesson", "2 · Weights")
     visitor.click("Show the weighted methods")
-    assert lead(visitor) == LESSONS[1].finding(choices.but(weights=False)).sentence
+    assert lead(visitor) == lesson_exhibit(LESSONS[1], choices.but(weights=False)).sentence
+
+
+def test_on_a_phone_a_lesson_follows_the_thumb_before_it_is_let_go(visit):
+    visitor = visit("learn", width=390, height=844)
+    visitor.choose("Lesson", "3 · Certificates")
+    page = visitor.page
+    page.locator(".netsurv-live-controls.steps[data-ready=true]").wait_for()
+    sliders, chart = page.get_by_role("slider"), page.locator(".js-plotly-plot")
+    sliders.last.scroll_into_view_if_needed()
+    for shown in (chart, sliders.first, sliders.last):
+        expect(shown).to_be_in_viewport(ratio=0.99, timeout=2000)
+
+    box, pictures = sliders.first.bounding_box(), set()
+
+    def move_to(missed):
+        page.mouse.move(
+            box["x"] + 8 + (box["width"] - 16) * missed / 50, box["y"] + box["height"] / 2
+        )
+
+    move_to(30)
+    page.mouse.down()
+    for missed in (20, 10, 0):
+        move_to(missed)
+        exhibit = lesson_exhibit(CERTIFICATES, LearnChoices(missed=missed))
+        expect(page.locator(".netsurv-lead")).to_have_text(exhibit.sentence)
+        pictures.add(chart.locator(".js-line").nth(1).get_attribute("d"))
+    assert len(pictures) == 3
+    expect(assumptions(visitor)).to_contain_text("something else: 30%")
+    page.mouse.up()
+    expect(assumptions(visitor)).to_have_text(exhibit.assumptions.line)
+    assert lead(visitor) == exhibit.sentence
 
 
 def test_a_laboratory_cohort_reaches_compare_and_the_file_comes_back(visit, tmp_path):
     visitor = with_own_file(visit, tmp_path)
     visitor.go("Learn")
     visitor.click("Laboratory")
-    first = printed_table(run(Experiment())).to_dict("records")
+    first = laboratory_exhibit(run(Experiment())).printed.to_dict("records")
     assert visitor.table("laboratory") == first
 
     visitor.nudge("Cancer deaths missed", 4)
@@ -74,7 +114,7 @@ def test_a_laboratory_cohort_reaches_compare_and_the_file_comes_back(visit, tmp_
     assert "The settings have changed" in visitor.text and visitor.table("laboratory") == first
     visitor.click("Run the experiment")
     results = run(Experiment(missed=20, years=5))
-    assert visitor.table("laboratory") == printed_table(results).to_dict("records")
+    assert visitor.table("laboratory") == laboratory_exhibit(results).printed.to_dict("records")
 
     visitor.click(USE)
     assert "Laboratorysimulated · 1,000 patients · Life table: Finland" in heading(visitor)
@@ -99,15 +139,13 @@ def test_the_menu_and_a_help_tip_reach_the_glossary_and_the_file_stays(visit, tm
     visitor.go("Glossary")
     assert all(f"{term}. {meaning}" in visitor.text for term, meaning in GLOSSARY.items())
 
-    visitor.go("Compare")
-    slider = visitor.page.get_by_test_id("stSlider").filter(has_text="Inflate the life table")
+    visitor.go("Learn")
+    visitor.click("Laboratory")
+    slider = visitor.page.get_by_test_id("stSlider").filter(has_text="beyond the life table")
     slider.get_by_test_id("stTooltipIcon").hover()
     tip = visitor.page.get_by_test_id("stTooltipContent")
-    expect(tip).to_contain_text(GLOSSARY["Inflation"])
+    expect(tip).to_contain_text(GLOSSARY["Life table"])
     with visitor.context.expect_page() as opened:
         tip.get_by_role("link", name="Glossary").click()
     expect(opened.value.locator(".netsurv-heading h1")).to_have_text("Glossary")
-
-    visitor.go("Learn")
-    visitor.click("Glossary")
-    assert GLOSSARY["Net survival"] in visitor.text and "120 patients" in heading(visitor)
+    assert "120 patients" in heading(visitor)

@@ -78,6 +78,7 @@ def test_no_setting_is_missing_from_links():
         ("example=melanoma", "melanoma", "finland"),
         ("example=geneva-breast", "geneva-breast", "switzerland"),
         ("life-table=finland&example=geneva-breast", "geneva-breast", "finland"),
+        ("example=registry", "registry", "finland"),
         ("life-table=CH", "breast", "switzerland"),
         ("life-table=Finland (UN)", "breast", "finland-un"),
     ],

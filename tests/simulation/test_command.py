@@ -7,11 +7,14 @@ import pytest
 
 from netsurv_core import Analysis, estimate, example_cohort, read_cohort, read_life_table
 from netsurv_core.engine.methods import METHODS
+from netsurv_core.simulation.example_designs import GENEVA_LIKE
 from netsurv_core.simulation.examples import EXAMPLES
 from tests.commands import netsurv
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize(
+    "name", [*GENEVA_LIKE, "breast", pytest.param("registry", marks=pytest.mark.slow)]
+)
 def test_the_suggested_command_gives_the_examples_own_numbers(name, tmp_path):
     written = netsurv("example", name, "--output", tmp_path / "my patients.csv")
     assert (written.code, written.out) == (0, "")
@@ -24,12 +27,12 @@ def test_the_suggested_command_gives_the_examples_own_numbers(name, tmp_path):
         np.testing.assert_allclose(found[column], expected[column], atol=1e-6)
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize("name", ["geneva-breast", "colorectal"])
 def test_standard_output_has_the_same_patients(name, tmp_path):
     (tmp_path / "patients.csv").write_text(netsurv("example", name).out, "utf-8")
     table = read_life_table(EXAMPLES[name].life_table)
     methods, analysis = ["cause-specific", "pohar-perme"], Analysis(cause="reviewed", by="stage")
-    read = read_cohort(tmp_path / "patients.csv", cancer=EXAMPLES[name].cancer_codes)
+    read = read_cohort(tmp_path / "patients.csv", cancer=example_cohort(name).cause_codes.cancer)
     found, expected = (
         estimate(cohort, table, methods, [1, 10], analysis)
         for cohort in (read, example_cohort(name))

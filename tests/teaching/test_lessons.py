@@ -15,6 +15,7 @@ from netsurv_core.base.errors import NetsurvError
 from netsurv_core.exhibits.teaching.lesson import lesson_exhibit
 from netsurv_core.exhibits.teaching.lessons import (
     CERTIFICATES,
+    GENEVA,
     LESSONS,
     LIFE_TABLE,
     OLD_AGE,
@@ -63,6 +64,14 @@ def check_verdicts(finding, columns):
             assert abs(int(value) - truth) <= 1
 
 
+@pytest.mark.parametrize("lesson", LESSONS[:-1], ids=lambda lesson: lesson.title)
+def test_a_lesson_opens_with_a_sound_picture_and_its_numbers(lesson):
+    exhibit = lesson_exhibit(lesson, LearnChoices())
+    validated(exhibit.figure)
+    assert f"{round(100 * exhibit.table[TRUTH].iloc[-1])}%" in exhibit.sentence
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("lesson", LESSONS, ids=lambda lesson: lesson.title)
 def test_every_picture_holds_the_truth_within_axes_that_stand_still(lesson):
     layout = validated(lesson_exhibit(lesson, LearnChoices()).figure).layout
@@ -126,6 +135,7 @@ class TestDrift:
         end = finding.numbers.iloc[-1]
         assert end["old_share_counted"] < end["old_share_true"] / 2
 
+    @pytest.mark.slow
     def test_the_weights_mend_it_at_every_setting(self):
         drifts = {}
         for (age_ratio, weights), finding in every_setting(WEIGHTS):
@@ -144,6 +154,7 @@ class TestCertificates:
     def test_missed_deaths_lift_the_cause_specific_curve(self):
         assert errors(opening(CERTIFICATES))["cause_specific"].iloc[-1] > 0.07
 
+    @pytest.mark.slow
     def test_only_the_cause_specific_curve_moves_and_in_the_stated_direction(self):
         relative, ends = opening(CERTIFICATES).numbers["pohar_perme"], []
         assert errors(opening(CERTIFICATES))["pohar_perme"].abs().max() < ON_TARGET
@@ -164,6 +175,7 @@ class TestLifeTable:
         end = errors(opening(LIFE_TABLE)).iloc[-1]
         assert end["pohar_perme_smokers"] < -0.1 < 0.1 < end["pohar_perme_healthy"]
 
+    @pytest.mark.slow
     def test_only_the_relative_curve_errs_and_in_the_stated_direction(self):
         for (extra, fewer), finding in every_setting(LIFE_TABLE):
             assert len(finding.numbers) == 121  # the two cohorts share every point of the truth
@@ -178,16 +190,18 @@ class TestOldAge:
         wrong = errors(opening(OLD_AGE)).filter(like="registry").set_axis(np.linspace(0, 20, 121))
         # About 650 of 3,000 live 5 years, which gives a standard error of 2.6 points.
         assert wrong.loc[:5].abs().max(axis=None) < 3 * 0.026
-        assert wrong.loc[20].max() > 0.5 and wrong.loc[20].isna().any()
+        assert wrong.loc[20].max() > 0.5
+        assert (opening(OLD_AGE).numbers.iloc[-1].filter(like="registry") == 0).any()
 
     def test_at_60_they_agree_throughout(self):
         wrong = errors(finding_at(OLD_AGE, 60, 3000)).filter(like="registry")
         assert (wrong.abs() < 0.04).all(axis=None)
 
+    @pytest.mark.slow
     def test_the_sentence_reports_what_is_drawn(self):
         for (age, _), finding in every_setting(OLD_AGE):
             end = finding.numbers.iloc[-1]
-            known = end.filter(like="registry").dropna()
+            known = end.filter(like="registry").loc[lambda estimates: estimates > 0]
             quoted = [int(text) for text in re.findall(r"(\d+)%", finding.sentence)]
             ends = [known.min(), known.max()][: len(known)]
             assert quoted == [round(100 * value) for value in (end[TRUTH], *ends)]
@@ -201,3 +215,20 @@ class TestOldAge:
         spared = (draw(design, seed=3).cohort.years > 19.999).mean()
         weight = finding_at(OLD_AGE, 75, 1000).numbers[old_age.WEIGHT].iloc[-1]
         assert weight == pytest.approx(1 / spared, rel=0.06)
+
+
+@pytest.mark.slow
+class TestGeneva:
+    def test_the_reviewed_curve_stays_far_above_the_truth_and_the_relative_one_falls_short(self):
+        end = errors(opening(GENEVA)).iloc[-1]
+        assert min(end["cause_specific_official"], end["cause_specific_reviewed"]) > 0.07
+        assert -0.04 < end["pohar_perme"] < -ON_TARGET
+
+    def test_each_control_moves_its_own_part_of_the_gap(self):
+        columns = ["cause_specific_official", "cause_specific_reviewed", "pohar_perme"]
+        for (indirect, oldest), finding in every_setting(GENEVA):
+            check_verdicts(finding, columns)
+            official, reviewed, relative = errors(finding).iloc[-1][columns]
+            assert abs(reviewed - official) < 0.02
+            assert reviewed == pytest.approx(0.088 * indirect / 100, abs=ON_TARGET)
+            assert relative < -ON_TARGET if oldest == 95 else abs(relative) < ON_TARGET

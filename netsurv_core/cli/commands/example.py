@@ -9,7 +9,7 @@ from typer import Argument
 from netsurv_core.base.exports import to_csv
 from netsurv_core.cli.flags import Text, flag
 from netsurv_core.cli.output import report, write_file
-from netsurv_core.simulation.examples import EXAMPLES, example_frame, example_named
+from netsurv_core.simulation.examples import EXAMPLES, example_cohort, example_frame, example_named
 
 
 def example_command(
@@ -24,7 +24,7 @@ def example_command(
         write_file(output, patients)
     else:
         sys.stdout.write(patients)
-    cancer = ",".join(example.cancer_codes)
+    cancer = ",".join(example_cohort(name).cause_codes.cancer)
     command = ["netsurv", "estimate", output or "FILE"]
     command += ["--life-table", example.life_table, "--cancer", cancer]
     report(

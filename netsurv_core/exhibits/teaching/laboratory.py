@@ -29,7 +29,8 @@ def laboratory_exhibit(results: Results) -> Exhibit:
         draw=partial(laboratory_figure, results),
         printed=_printed_table(summary),
         numbers={"Laboratory": summary, "Every estimate": results.each_cohort},
-        caption="Bias is the average error, and spread the standard deviation between cohorts. "
+        caption="Each dot is one cohort. "
+        "Bias is the average error, and spread the standard deviation between cohorts. "
         "Coverage is how often the 95% interval holds the truth, which should be 95%. Brackets "
         "give 95% limits for the simulation's own error; a bias counts as clear only well beyond "
         "them.",

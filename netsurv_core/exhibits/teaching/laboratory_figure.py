@@ -11,6 +11,7 @@ from netsurv_core.exhibits import style
 from netsurv_core.exhibits.style import Trace
 from netsurv_core.exhibits.teaching.lesson_figures import EDERER_2
 
+_LONGEST_LINE = 14  # characters in an estimator's label, for a phone
 _COLOURS = {
     "cause-specific": style.CAUSE_SPECIFIC.colour,
     "pohar-perme": style.RELATIVE.colour,
@@ -34,17 +35,17 @@ def laboratory_figure(results: Results) -> go.Figure:
         ]
     return style.figure(
         traces,
-        270,
+        290,
         showlegend=False,
-        margin={"l": 160, "r": 16, "t": 24, "b": 46},
+        margin={"l": 100, "r": 16, "t": 24, "b": 62},
         xaxis={
-            "title": {"text": "Estimate minus truth, points (one dot a cohort)"},
+            "title": {"text": "Estimate minus<br>truth, points"},
             "domain": (0, 0.62),
             "zeroline": False,
             "ticks": "outside",
         },
         xaxis2={
-            "title": {"text": "Intervals that hold the truth"},
+            "title": {"text": "Intervals that<br>hold the truth"},
             "domain": (0.68, 1),
             "range": (-4, 104),
             "ticksuffix": "%",
@@ -53,13 +54,17 @@ def laboratory_figure(results: Results) -> go.Figure:
         },
         yaxis={
             "tickvals": list(range(len(ESTIMATORS))),
-            "ticktext": [METHODS[method].label for method in ESTIMATORS],
+            "ticktext": [_two_lines(METHODS[method].label) for method in ESTIMATORS],
             "range": (len(ESTIMATORS) - 0.5, -0.5),
             "zeroline": False,
         },
         shapes=[_target("x", 0), _target("x2", 95)],
         annotations=[_named("x", 0, "Truth"), _named("x2", 95, "95%")],
     )
+
+
+def _two_lines(label: str) -> str:
+    return label if len(label) <= _LONGEST_LINE else label.replace(" ", "<br>", 1)
 
 
 def _with_limits(found: dict[Any, Any], measure: str, row: int, colour: str) -> Trace:

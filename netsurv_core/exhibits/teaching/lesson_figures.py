@@ -18,9 +18,10 @@ from netsurv_core.exhibits.style import Look, Trace
 # Each unweighted method takes a lighter shade of the weighted one that mends it.
 EDERER_2 = Look("Ederer II", "#56B4E9", "dot")
 
-_HEIGHT = 420
+_HEIGHT = 400
 _BY_CAUSE = replace(style.CAUSE_SPECIFIC, label="By cause of death (cause-specific)")
 _BY_TABLE = replace(style.RELATIVE, label="By the life table (relative)")
+_TWO_SCALES = {"l": 60, "r": 60, "t": 36, "b": 48}  # the margins for an axis on either side
 _SECOND = {"xaxis": "x2", "yaxis": "y2"}
 _HOVER: dict[str, Any] = {"hovertemplate": "%{y:.1%}"}
 
@@ -67,15 +68,14 @@ def drift_figure(numbers: pd.DataFrame) -> go.Figure:
     unlisted = {**_SECOND, "showlegend": False}
     true_share = _truth(numbers, "old_share_true", name="If only the cancer killed", **unlisted)
     named = [
-        ("old_share_true", "if only the<br>cancer killed", style.TRUTH, "bottom"),
-        ("old_share_counted", "as followed", shares["old_share_counted"], "top"),
-        ("old_share_weighted", "with weights", shares["old_share_weighted"], "top"),
+        ("old_share_true", "if only the<br>cancer killed", style.TRUTH, 0.58),
+        ("old_share_counted", "as followed", shares["old_share_counted"], 0.03),
+        ("old_share_weighted", "with weights", shares["old_share_weighted"], 0.65),
     ]
     on_second = {"xref": "x2", "yref": "y2", "x": drift.YEARS, "showarrow": False}
     labels = [
-        {**on_second, "y": numbers[column].iloc[-1], "text": text, "font": {"color": look.colour}}
-        | {"xanchor": "left", "yanchor": anchor}
-        for column, text, look, anchor in named
+        {**on_second, "xanchor": "right", "y": height, "text": text, "font": {"color": look.colour}}
+        for column, text, look, height in named
         if column in numbers
     ]
     return _figure(
@@ -85,10 +85,10 @@ def drift_figure(numbers: pd.DataFrame) -> go.Figure:
             true_share,
             *_lines(numbers, shares, **unlisted),
         ],
-        _axes(numbers, "Net survival", (0.5, 1), (0, 0.55))
-        | _axes(numbers, f"Share of survivors diagnosed at {drift.OLD}+", (0, 0.6), (0.69, 1), "2"),
+        _axes(numbers, "Net survival", (0.5, 1), (0, 0.62))
+        | _small_axes(numbers, f"Share of survivors diagnosed at {drift.OLD}+", (0, 0.7)),
         annotations=labels,
-        margin={"l": 60, "r": 84, "t": 36, "b": 48},
+        margin=_TWO_SCALES,
     )
 
 
@@ -105,10 +105,12 @@ def life_table_figure(numbers: pd.DataFrame) -> go.Figure:
         return [_truth(numbers, **where), *_lines(numbers, looks, **where)]
 
     heading = {"x": 0.5, "y": 0.1, "yref": "paper", "showarrow": False, "font": {"size": 15}}
+    axes = _axes(numbers, "Net survival", (0.2, 1), (0, 0.47))
+    axes |= _axes(numbers, "", (0.2, 1), (0.53, 1), "2")
+    axes["yaxis2"]["showticklabels"] = False
     return _figure(
         [*panel("smokers"), *panel("healthy", showlegend=False, **_SECOND)],
-        _axes(numbers, "Net survival", (0.2, 1), (0, 0.46))
-        | _axes(numbers, "", (0.2, 1), (0.54, 1), "2"),
+        axes,
         annotations=[
             {**heading, "xref": "x domain", "text": "<b>Smokers</b>"},
             {**heading, "xref": "x2 domain", "text": "<b>Healthy women</b>"},
@@ -124,28 +126,17 @@ def old_age_figure(numbers: pd.DataFrame) -> go.Figure:
         | {"legendgroup": "registries", "showlegend": name == registries.columns[0]}
         for name in registries
     ]
-    last = {name: registries[name].last_valid_index() for name in registries}
-    ended = {name: row for name, row in last.items() if row < len(numbers) - 1}
-    ends = {
-        "type": "scatter",
-        "mode": "markers",
-        "name": "Its last patient dies",
-        "x": [numbers["years"][row] for row in ended.values()],
-        "y": [registries[name][row] for name, row in ended.items()],
-        "marker": {"symbol": "x", "size": 9, "color": style.CAUSE_SPECIFIC.colour},
-        "hoverinfo": "skip",
-    }
     weight = style.line(numbers["years"], numbers[old_age.WEIGHT], Look("Weight", style.GAP.colour))
-    second = _axes(numbers, "Women whom one survivor stands in for", (0, 3.5), (0.74, 1), "2")
+    second = _small_axes(numbers, "Women whom one survivor stands in for", (0, 3.5))
     second["yaxis2"] |= {"type": "log", "tickformat": ",", "dtick": 1}
     return _figure(
         [
             _truth(numbers),
             *curves,
-            ends,
             weight | _SECOND | {"showlegend": False, "hovertemplate": "%{y:,.1f}"},
         ],
-        _axes(numbers, "Net survival (cut off at 250%)", (0, 2.5), (0, 0.61)) | second,
+        _axes(numbers, "Net survival (cut off at 250%)", (0, 2.5), (0, 0.62)) | second,
+        margin=_TWO_SCALES,
     )
 
 
@@ -187,6 +178,16 @@ def _axes(
         f"xaxis{suffix}": {**style.YEARS_AXIS, **years, "anchor": f"y{suffix}"},
         f"yaxis{suffix}": {**style.PERCENT_AXIS, **shares, "anchor": f"x{suffix}"},
     }
+
+
+def _small_axes(
+    numbers: pd.DataFrame, title: str, heights: tuple[float, float]
+) -> dict[str, dict[str, Any]]:
+    """For a small second picture. Its scale is on the outside, where a phone has room for it."""
+    axes = _axes(numbers, title, heights, (0.68, 1), "2")
+    axes["xaxis2"]["title"] = {"text": "Years"}
+    axes["yaxis2"]["side"] = "right"
+    return axes
 
 
 def _figure(traces: list[Trace], axes: dict[str, dict[str, Any]], **layout: Any) -> go.Figure:

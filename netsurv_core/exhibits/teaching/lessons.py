@@ -101,7 +101,7 @@ OLD_AGE = Lesson(
     patients=f"{old_age.REGISTRIES} registries of simulated women",
     story=f"{old_age.REGISTRIES} registries each follow their own women with the same cancer, and "
     "estimate relative survival. Their data are perfect, so only chance sets them apart. A curve "
-    "climbs while fewer die than the life table expects.",
+    "climbs while fewer die than the life table expects, and falls to zero when the last dies.",
     controls=(
         Control("old_age", "Age at diagnosis", str),
         Control("registry_size", "Patients in each registry", "{:,}".format),
