@@ -42,7 +42,7 @@ class _Job:
 
 
 def result(
-    owner: object, key: Hashable, compute: Callable[[Checkpoint], Any], patience: float = 0.0
+    owner: object, key: Hashable, compute: Callable[[Checkpoint], Any], patience: float
 ) -> Any:
     """What `compute` gave, or None if it needs more than `patience` seconds still.
 

@@ -1,23 +1,35 @@
 """Streamlit's command line, with the first figure computed while the browser is still opening."""
 
+import gc
 import threading
+import time
+from functools import cache
+from importlib import import_module
 
+from streamlit import config, runtime
 from streamlit.web.cli import main
+
+# Python's default of 700 spends much of the start in looking for garbage among new modules.
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 10_000
 
 
 def _warm_up() -> None:
-    from netsurv_core.analyses.comparison.curves import compare, read_off
-    from netsurv_core.data.analysis import Analysis
-    from netsurv_core.data.bundled import bundled_table
-    from netsurv_core.engine.group import Group
-    from netsurv_core.exhibits.comparison.figure import compare_figure
-    from netsurv_core.simulation.examples import EXAMPLE_TABLE, example_cohort
-    from netsurv_ui.state import FIRST_EXAMPLE
+    # Python runs one thread at a time, so any work before the server listens only delays that.
+    while not (runtime.exists() and runtime.get_instance().state != runtime.RuntimeState.INITIAL):
+        time.sleep(0.02)
+    # Streamlit searches all its options six times a run for the theme, which stays as it started.
+    config.get_options_for_section = cache(config.get_options_for_section)
 
-    group = Group(example_cohort(FIRST_EXAMPLE), bundled_table(EXAMPLE_TABLE))
-    compare_figure([read_off(compare(group, Analysis()))])
+    from netsurv_core.data.bundled import bundled_table
+    from netsurv_core.exhibits.comparison.exhibit import compare
+    from netsurv_core.simulation.examples import EXAMPLES, FIRST_EXAMPLE, example_cohort
+
+    compare(example_cohort(FIRST_EXAMPLE), bundled_table(EXAMPLES[FIRST_EXAMPLE].life_table))
+    for module in ("frame", "keeping", "comparison.panel", "comparison.results"):
+        import_module(f"netsurv_ui.{module}")
 
 
 if __name__ == "__main__":
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     threading.Thread(target=_warm_up, daemon=True).start()
     main(prog_name="streamlit")

@@ -126,7 +126,8 @@ function mountSteps(room, line, { name, sliders }) {
 }
 
 // Streamlit calls this whenever a part's data change, and what it returns when the part goes.
-export default function mount({ data, parentElement, setStateValue }) {
+export default function mount({ data: bytes, parentElement, setStateValue }) {
+  const data = JSON.parse(new TextDecoder().decode(bytes));
   parentElement.room ??= parentElement.appendChild(element("div"));
   const { room } = parentElement;
   if (data.part === "controls") return join("controls", room);

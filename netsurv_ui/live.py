@@ -5,7 +5,6 @@ its extras, is worked out in the background, and the browser asks until it has t
 """
 
 import itertools
-import json
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
@@ -13,6 +12,7 @@ from importlib.resources import files
 from typing import Any
 
 import streamlit as st
+from pydantic_core import to_json
 
 from netsurv_core.base.errors import NetsurvError
 from netsurv_core.exhibits.comparison import live
@@ -85,8 +85,12 @@ class Part:
             # A new value also makes the browser notice an answer that is otherwise the same.
             "asked": self.requested is not None and self._said("request")["id"],
         }
+        # As bytes, since Streamlit's own encoding would take longer than the statistics do.
         _component()(
-            key=self._key, data=data, on_release_change=released, on_request_change=requested
+            key=self._key,
+            data=to_json(data),
+            on_release_change=released,
+            on_request_change=requested,
         )
 
     def _said(self, what: str) -> dict[str, Any]:
@@ -96,7 +100,7 @@ class Part:
 def figure_controls() -> None:
     """The place for the Compare figure's toggle and sliders."""
     _style()
-    _component()(key="live-controls", data={"part": "controls"})
+    _component()(key="live-controls", data=to_json({"part": "controls"}))
 
 
 def stepped_sliders(
@@ -149,7 +153,7 @@ def plotly_address() -> str:
 
 
 def _as_json(compute: Callable[[later.Checkpoint], Any], checkpoint: later.Checkpoint) -> str:
-    return json.dumps(compute(checkpoint), separators=(",", ":"), allow_nan=False)
+    return to_json(compute(checkpoint)).decode()
 
 
 def _style() -> None:

@@ -28,7 +28,7 @@ def draw(work: Workspace) -> list[str]:
         with st.popover("Options", width="stretch"), st.container(width=340):
             extra_methods = _options(work, no_cause)
     if not no_cause:
-        navigation.link("sensitivity", "Where does the gap come from?")
+        navigation.link("sensitivity", "Where does the gap arise?")
     return extra_methods
 
 

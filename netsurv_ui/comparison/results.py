@@ -1,5 +1,6 @@
 """The Compare page's exhibit. A slider's release runs only this again."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -15,6 +16,8 @@ from netsurv_core.analyses.comparison.curves import (
     read_off,
 )
 from netsurv_core.analyses.comparison.nodes import slider_ranges
+from netsurv_core.data.analysis import Analysis
+from netsurv_core.engine.group import Group
 from netsurv_core.engine.grouping import AGE
 from netsurv_core.exhibits.comparison.exhibit import exhibit_of
 from netsurv_core.exhibits.comparison.figure import MAX_PANELS
@@ -25,6 +28,7 @@ from netsurv_ui.state import Workspace
 from netsurv_ui.turns import in_turn
 
 _QUICK_INTERVAL = 10_000  # patients. With more, the curves come first and the gap's band follows.
+_INFLATION_STEP = 25.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,9 +106,16 @@ def _offer_remedies(work: Workspace, result: _Result) -> None:
     for reading in result.points[:MAX_PANELS]:
         start = reading.comparison.unreliable_from
         if start is not None and start <= analysis.horizon:
-            group = reading.comparison.group
-            limit = work.cached(helpful_age_limit, group, analysis.but(reallocate=0.0))
+            # The search is slow. A limit that is enough for more inflation is enough for less.
+            inflate = math.ceil(analysis.inflate / _INFLATION_STEP) * _INFLATION_STEP
+            searched = analysis.but(reallocate=0.0, inflate=inflate)
+            limit = work.cached(_age_limit, reading.comparison.group, searched)
             if limit and st.button(f"Keep patients aged up to {limit} at diagnosis"):
                 selection.set_filter(work, AGE, high=limit)
                 st.rerun()
             return
+
+
+def _age_limit(group: Group, analysis: Analysis) -> int | None:
+    """Visitors who share the group share the search."""
+    return group.remembered(("age limit", analysis), partial(helpful_age_limit, group, analysis))
