@@ -2,6 +2,7 @@
 
 import threading
 import time
+import uuid
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future, wait
 from typing import Any
@@ -15,6 +16,7 @@ _KEPT_FOR_AN_OWNER = 12
 _SECONDS_UNWANTED = 10.0
 
 _lock = threading.Lock()
+_tokens: WeakKeyDictionary[Any, str] = WeakKeyDictionary()
 _jobs: WeakKeyDictionary[Any, LRUCache] = WeakKeyDictionary()
 
 
@@ -39,6 +41,12 @@ class _Job:
             self.future.cancel()
         except Exception as problem:
             self.future.set_exception(problem)
+
+
+def version(owner: object, key: Hashable) -> str:
+    """A name for a result. Unlike an owner's `id`, it never passes to another owner."""
+    with _lock:
+        return f"{_tokens.setdefault(owner, uuid.uuid4().hex)}-{hash(repr(key))}"
 
 
 def result(

@@ -135,5 +135,10 @@ export default function mount({ data: bytes, parentElement, setStateValue }) {
   room.line.hear(data, setStateValue);
   room.update ??= (data.part === "figure" ? mountFigure : mountSteps)(room, room.line, data.view);
   room.update(data);
-  return () => room.line.close();
+  return () => {
+    room.line.close();
+    if (!room.contains(mounted.figure?.root ?? null)) return;
+    mounted.figure.controls.remove();
+    delete mounted.figure;
+  };
 }

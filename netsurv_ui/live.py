@@ -79,7 +79,7 @@ class Part:
         data = {
             "part": self._part,
             "view": view,
-            "versions": {name: str(hash((one.owner, one.key))) for name, one in extras.items()},
+            "versions": {name: later.version(one.owner, one.key) for name, one in extras.items()},
             "extras": ready,
             "answers": self._said("release").get("id"),
             # A new value also makes the browser notice an answer that is otherwise the same.

@@ -1,5 +1,7 @@
 """The report's main result: net survival in both settings."""
 
+from functools import cache, partial
+
 from netsurv_core.base.errors import NetsurvError
 from netsurv_core.exhibits.comparison.exhibit import comparison_exhibit
 from netsurv_core.exhibits.comparison.live.offline import live_fragment
@@ -8,10 +10,12 @@ from netsurv_core.report.inputs import Entry, ReportInputs
 
 
 def _net_survival(inputs: ReportInputs) -> Exhibit:
-    return comparison_exhibit(inputs.groups(), inputs.analysis)
+    exhibit = comparison_exhibit(inputs.groups(), inputs.analysis)
+    exhibit.live_html = cache(partial(_live_figure, inputs))
+    return exhibit
 
 
-def live_figure(inputs: ReportInputs) -> str:
+def _live_figure(inputs: ReportInputs) -> str:
     """The same figure with its controls, as HTML. It is empty where none may be shown."""
     try:
         return live_fragment(inputs.groups(), inputs.everyone(), inputs.analysis)

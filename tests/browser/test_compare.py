@@ -1,21 +1,28 @@
 import io
+import json
+from itertools import pairwise
 
 import pandas as pd
 import pytest
+from playwright.sync_api import expect
 
 from netsurv_core import Analysis, Filter, estimate, example_cohort, read_cohort, read_life_table
+from netsurv_core.base.wording import percent_with_interval, points_with_interval
+from netsurv_core.engine.grouping import variable_label
 from netsurv_core.simulation.examples import example_frame
 from tests.browser.driver import Visitor, serve
+from tests.commands import netsurv
 
 REALLOCATE, INFLATE = "Reallocate deaths to cancer", "Inflate the life table"
 HEADINGS = {"cause-specific": "Cause-specific", "pohar-perme": "Relative"}
-# Notes every frame's state: whether any curve shows, and where the figure and the table are.
+# Notes every frame's state: whether the curves show, and where the figure and the sliders are.
 WATCH_FRAMES = """() => {
     window.seen = new Set();
     const top = selector => document.querySelector(selector)?.getBoundingClientRect().top;
     const look = () => {
-        const drawn = !!document.querySelector('.main-svg .scatterlayer .trace');
-        seen.add([drawn, top('.st-key-compare-figure'), top('.netsurv-table')].join());
+        const drawn = !!document.querySelector('.survival path.bold')?.getAttribute('d');
+        const parts = ['.netsurv-live .plot', '[data-control=inflate]', '.netsurv-table'];
+        seen.add([drawn, ...parts.map(top)].join());
         requestAnimationFrame(look);
     };
     look();
@@ -39,6 +46,12 @@ def save(frame, folder):
     return path
 
 
+def compare_upload(visitor, path, table="Finland"):
+    visitor.upload("Cohort file", path)
+    visitor.go("Compare")
+    visitor.choose("Life table", table)
+
+
 @pytest.fixture
 def plain_causes():
     frame = example_frame("colorectal")
@@ -48,13 +61,75 @@ def plain_causes():
     return frame
 
 
+@pytest.mark.journey
+def test_page_csv_and_report_agree_after_a_slider_move(visit, browser, tmp_path):
+    visitor = visit()
+    visitor.nudge(INFLATE, 16)
+    assert_shows(
+        visitor, example_cohort("breast"), read_life_table("finland"), Analysis(inflate=16)
+    )
+    said, line = visitor.page.locator(".netsurv-lead").inner_text(), visitor.assumptions("compare")
+    rows = visitor.table("compare")
+    assert said.startswith("Suppose that background mortality is 16% above the life table.")
+    assert "Life table: Finland, rates × 1.16" in line
+
+    numbers = pd.read_csv(io.BytesIO(visitor.download("Download the numbers")))
+    assumed = numbers[["life_table", "inflate", "reallocate", "cause", "simulated"]]
+    assert assumed.drop_duplicates().to_numpy().tolist() == [["Finland", 16, 0, "official", True]]
+    for row in rows:
+        at = numbers.set_index("years").loc[float(row["Years"])]
+        for method, heading in HEADINGS.items():
+            limits = at.filter(regex=f"{method.replace('-', '_')}_(estimate|lower|upper)")
+            assert row[heading] == percent_with_interval(*limits)
+        assert row["Gap, points"] == points_with_interval(*at[["gap", "gap_lower", "gap_upper"]])
+
+    visitor.click("Save")
+    saved = json.loads(visitor.download("Save the analysis"))
+    saved["pages"]["report"]["sections"] = []  # the findings alone, which is quicker
+    (tmp_path / "saved.json").write_text(json.dumps(saved))
+    assert netsurv("report", tmp_path / "saved.json", "--output", tmp_path / "r.html").code == 0
+    with browser.new_context(offline=True) as context:
+        page = context.new_page()
+        page.goto((tmp_path / "r.html").as_uri())
+        report = page.locator("article[data-name=compare]")
+        for sentence in (".lead", ".netsurv-live .netsurv-lead"):
+            assert report.locator(sentence).inner_text() == said
+        assert report.locator(".assumptions").first.inner_text() == line
+        cells = report.locator("tbody td").all_inner_texts()
+        assert cells == [cell for row in rows for cell in row.values()]
+
+
+def test_the_saved_figure_is_the_exact_one_and_its_titles_do_not_overprint(
+    visit, tmp_path, plain_causes
+):
+    column = "Index of multiple deprivation, in quarters, AT THE ADDRESS OF DIAGNOSIS"
+    plain_causes[column] = [f"QUARTER NUMBER {row % 4 + 1}" for row in range(len(plain_causes))]
+    visitor = visit("data")
+    compare_upload(visitor, save(plain_causes, tmp_path))
+    visitor.choose("Split by", column)
+    visitor.nudge(INFLATE, 3)
+    picture = visitor.save_figure("compare", "SVG").decode()
+    assert "rates × 1.03" in picture and "Unadjusted" in picture
+    visitor.page.set_content(picture)
+    titles = visitor.page.locator(".annotation-text").filter(has_text="QUARTER")
+    boxes = [title.bounding_box() for title in titles.all()]
+    assert len(boxes) == 4
+    assert all(left["x"] + left["width"] < right["x"] for left, right in pairwise(boxes))
+    legend = visitor.page.locator(".legend").bounding_box()
+    assert legend["y"] + legend["height"] <= boxes[0]["y"] + 1
+
+
+def test_one_click_leads_to_where_the_gap_arises(visit):
+    visitor = visit()
+    visitor.click("Where does the gap arise?")
+    opened = visitor.page.get_by_role("tab", selected=True)
+    expect(opened).to_have_text("Where does the gap arise?")
+
+
 def test_an_upload_a_table_the_toggle_and_both_sliders(visit, tmp_path, plain_causes):
     path = save(plain_causes, tmp_path)
     visitor = visit("data")
-    visitor.upload("Cohort file", path)
-    visitor.go("Life tables")
-    visitor.choose("Bundled table", "Denmark")
-    visitor.go("Compare")
+    compare_upload(visitor, path, "Denmark")
     cohort, table = read_cohort(path), read_life_table("denmark")
     assert_shows(visitor, cohort, table, Analysis())
 
@@ -64,7 +139,7 @@ def test_an_upload_a_table_the_toggle_and_both_sliders(visit, tmp_path, plain_ca
     moved = Analysis(cause="reviewed", reallocate=7, inflate=-4)
     assert_shows(visitor, cohort, table, moved)
     assert "other-cause deaths moved to cancer" in visitor.text
-    assert "Before the sliders" in visitor.text
+    assert "Unadjusted" in visitor.text
 
     visitor.go("Data")
     visitor.go("Compare")
@@ -78,7 +153,7 @@ def test_the_first_screen_holds_the_figure_and_the_controls(visit):
     visitor = visit()
     assert "simulated" in visitor.text
     assert_shows(visitor, example_cohort("breast"), read_life_table("finland"), Analysis())
-    for part in (visitor.page.locator(".js-plotly-plot"), visitor.page.get_by_text("Reset")):
+    for part in (visitor.page.locator(".netsurv-live"), visitor.page.get_by_text("Split by")):
         box = part.first.bounding_box()
         assert box["y"] + box["height"] <= 768
 
@@ -87,7 +162,7 @@ def test_the_first_screen_holds_the_figure_and_the_controls(visit):
 def test_a_tipping_button_closes_the_gap_and_it_stays_closed(visit, slider):
     visitor = visit()
     visitor.nudge(REALLOCATE, 2)
-    visitor.page.locator(f".st-key-tip-{slider} button:visible").click()
+    visitor.page.locator(f"[data-control={slider}] .tipping:enabled").click()
     visitor.settle()
     visitor.click("Options")
     visitor.click("Overall survival")  # a further run must not round the slider to its step
@@ -99,12 +174,12 @@ def test_a_tipping_button_closes_the_gap_and_it_stays_closed(visit, slider):
 
 def test_splits_filters_and_options(visit):
     visitor = visit()
+    visitor.choose("Split by", variable_label("period"))
     visitor.click("Patients")
-    visitor.choose("Split by", "period")
-    visitor.choose("Filter by", "age_at_diagnosis")
+    visitor.choose("Filter by", "Age at diagnosis")
     if not visitor.page.get_by_test_id("stPopoverBody").is_visible():
         visitor.click("Patients")
-    visitor.type("age_at_diagnosis to", 74)
+    visitor.type("Age at diagnosis to", 74)
     visitor.page.keyboard.press("Escape")
     visitor.click("Options")
     visitor.click("The life table")
@@ -114,7 +189,7 @@ def test_splits_filters_and_options(visit):
     )
     headings = HEADINGS | {"cause-specific-km": "Unweighted Kaplan-Meier"}
     assert_shows(visitor, example_cohort("breast"), read_life_table("finland"), analysis, headings)
-    assert "age_at_diagnosis up to 74" in visitor.text
+    assert "diagnosis up to 74" in visitor.assumptions("compare")
 
 
 @pytest.mark.parametrize(
@@ -123,8 +198,7 @@ def test_splits_filters_and_options(visit):
 )
 def test_the_toggle_is_off_and_says_why(visit, tmp_path, plain_causes, dropped, reason):
     visitor = visit("data")
-    visitor.upload("Cohort file", save(plain_causes.drop(columns=dropped), tmp_path))
-    visitor.go("Compare")
+    compare_upload(visitor, save(plain_causes.drop(columns=dropped), tmp_path))
     assert reason in visitor.text
     assert visitor.page.get_by_role("radio", name="Reviewed").is_disabled()
     assert ("Cause-specific" in visitor.table("compare")[0]) == ("cause" not in dropped)
@@ -160,21 +234,20 @@ def test_nothing_blinks_or_jumps_while_a_slider_moves(visit, tmp_path, plain_cau
     """Above 10,000 patients the gap's interval follows the curves."""
     visitor = visit("data")
     patients = pd.concat([plain_causes.drop(columns="id")] * copies)
-    visitor.upload("Cohort file", save(patients, tmp_path))
-    visitor.go("Compare")
+    compare_upload(visitor, save(patients, tmp_path))
+    visitor.page.locator(".tipping:enabled").first.wait_for()
     visitor.page.evaluate(WATCH_FRAMES)
     for _ in range(5):
         visitor.nudge(REALLOCATE, 1)
     (state,) = visitor.page.evaluate("[...seen]")
     assert state.startswith("true")
     assert "(" in visitor.table("compare")[0]["Gap, points"]
-    assert not visitor.page.locator(".netsurv-stand-in").count()
 
 
 def test_on_a_tablet_the_sliders_follow_the_figure_on_the_first_screen(visit):
     visitor = visit(width=820, height=1180)
-    figure = visitor.page.locator(".js-plotly-plot").bounding_box()
-    slider = visitor.page.locator(".st-key-setting-inflate").bounding_box()
+    figure = visitor.page.locator(".netsurv-live").bounding_box()
+    slider = visitor.page.locator("[data-control=inflate]").bounding_box()
     assert figure["width"] > 550
     assert figure["y"] + figure["height"] < slider["y"] < 1180 - slider["height"]
 
@@ -183,7 +256,6 @@ def test_a_table_that_misses_much_of_the_follow_up_gets_a_warning(visit, tmp_pat
     for column in ("birth_date", "diagnosis_date", "exit_date"):
         plain_causes[column] = pd.to_datetime(plain_causes[column]) - pd.DateOffset(years=40)
     visitor = visit("data")
-    visitor.upload("Cohort file", save(plain_causes, tmp_path))
-    visitor.go("Compare")
+    compare_upload(visitor, save(plain_causes, tmp_path))
     warning = visitor.page.get_by_test_id("stAlertContentWarning").filter(has_text="person-time")
     assert "before the life table's first year" in warning.inner_text()
