@@ -85,7 +85,7 @@ def test_the_scenarios_keep_their_edits(visit, expected):
 
     visitor.click("Raw")  # a popover must show its values however many runs came before it
     visitor.click("Edit A: the life table")
-    assert number(visitor, "Age 75+") == 0.91
+    assert number(visitor, "Age under 60") == 0.77
     visitor.type("Age bands, cut at", "")
     assert number(visitor, "Ratio") == 0.77
     visitor.type("Ratio", 1.5)
