@@ -10,7 +10,8 @@ from netsurv_core.base.labels import as_levels
 from netsurv_core.base.units import DAYS_PER_YEAR, Bools, Floats, Ints, new_year
 from netsurv_core.base.wording import first_few
 from netsurv_core.data.cohort import Cohort
-from netsurv_core.data.life_table import BOTH_SEXES, LifeTable
+from netsurv_core.data.life_table import BOTH_SEXES, WARNING, LifeTable
+from netsurv_core.data.plausible import SWAPPED_PROBABLY, second_sex_over_first
 
 _SEX_WORDS = {"male", "female"}
 
@@ -73,6 +74,12 @@ def _match_sex(cohort: Cohort, table: LifeTable) -> tuple[Ints, list[str]]:
             f"Sex is matched code to code: the cohort's {pairs}. Check that both files mean the "
             "same by these codes."
         )
+        male = _likely_male(table)
+        if male and (level_of.get("female") == male or level_of.get("male", male) != male):
+            notes.append(
+                f"{WARNING}The sexes seem swapped: the cohort's women take the life table's higher "
+                f"rates. If its {male} is male, say so with --table-male {male}."
+            )
     for level in level_of.values():
         if level not in levels:
             raise NetsurvError(f"The life table has no rates for {level} patients.")
@@ -92,13 +99,22 @@ def _match_sex_codes(cohort: Cohort, table: LifeTable, present: list[str]) -> di
             "otherwise, and nothing says which sex a code stands for.",
             sex_choices(present, "--"),
         )
-    codes = list(table.strata["sex"])
+    codes, male = list(table.strata["sex"]), _likely_male(table)
+    hint = f" Those coded {male} die faster, as men do." if male else ""
     raise AmbiguousInput(
         f"The life table's sex is coded {' and '.join(codes)}, the cohort's is coded otherwise, "
-        "and nothing says which sex a code stands for.",
+        f"and nothing says which sex a code stands for.{hint}",
         sex_choices(codes, "--table-"),
         about="life table",
     )
+
+
+def _likely_male(table: LifeTable) -> str | None:
+    """Of two codes whose meaning is open, the one with clearly higher rates."""
+    codes, ratio = table.strata["sex"], second_sex_over_first(table)
+    if set(codes) & _SEX_WORDS or not max(ratio, 1 / ratio) > SWAPPED_PROBABLY:
+        return None
+    return codes[ratio > 1]
 
 
 def sex_choices(codes: list[str], flag_prefix: str) -> list[Choice]:

@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 
 from netsurv_core.base.units import DAYS_PER_YEAR, Floats
+from netsurv_core.data.life_table import LifeTable
 from netsurv_core.data.united_nations import BAND_STARTS, DECADES, published_rates
 
 # How many of each period a year has.
@@ -14,6 +15,8 @@ PERIODS_IN_A_YEAR = {"month": 12.0, "week": DAYS_PER_YEAR / 7, "day": DAYS_PER_Y
 # The affluent, the insured and study volunteers can outlive any country, and a deprived group or
 # a famine can do worse than any, but not by these factors.
 _BELOW_THE_LOWEST, _ABOVE_THE_HIGHEST = 0.4, 1.75
+# Women's rates over men's. Under 1% of the UN's populations pass the first, and none the second.
+SWAPPED_PROBABLY, SWAPPED_CERTAINLY = 1.1, 1.35
 # Countries differ least in old age, so that is where a wrong level shows best.
 _TELLING_AGES = ((75, 95), (50, 100), (1, 100))
 _FEWEST_TELLING = 3
@@ -90,6 +93,17 @@ def level_of(
         float(np.median(hazard / highest)),
         *(float(values[typical]) for values in (hazard, age, lowest, highest)),
     )
+
+
+def second_sex_over_first(table: LifeTable) -> float:
+    """The typical ratio of the two sexes' rates at ages 45 to 80. NaN if the table cannot tell."""
+    if len(table.strata["sex"]) != 2:
+        return np.nan
+    by_age = table.hazard.reshape(2, -1, len(table.ages)).mean(axis=1)
+    telling = (table.ages >= 45) & (table.ages < 80) & (by_age > 0).all(axis=0)
+    if telling.sum() < _FEWEST_TELLING:
+        return np.nan
+    return float(np.median(by_age[1, telling] / by_age[0, telling]))
 
 
 def _range_over_countries(age: Floats, year: Floats, female: Floats) -> Floats:

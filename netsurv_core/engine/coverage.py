@@ -14,6 +14,7 @@ from netsurv_core.estimators.lexis import tabulate
 # From this share of person-time on, being outside the table deserves a warning.
 POOR_COVERAGE = 0.05
 _MOSTLY = 0.5
+_USUAL_OPEN_AGE, _FINE_ENOUGH = 85, 95
 
 
 @dataclass(frozen=True)
@@ -62,16 +63,15 @@ def remarks_on_table(
     cohort: Cohort | None, table: LifeTable
 ) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The warnings, and then the notes, that go with every use of this table for these patients."""
-    warnings = [one.removeprefix(WARNING) for one in table.caveats if one.startswith(WARNING)]
-    notes = [one for one in table.caveats if not one.startswith(WARNING)]
+    remarks = list(table.caveats)
     if cohort is not None and cohort.has_demographics:
         shares = coverage(cohort, table)
         edges = _edges(shares, table)
-        if shares.outside < POOR_COVERAGE:
-            notes = [*edges, *notes]
-        else:
-            warnings.append(" ".join([*_wrong_years(shares, table), *edges]))
-    return tuple(warnings), tuple(notes)
+        if shares.outside >= POOR_COVERAGE:
+            edges = (WARNING + " ".join([*_wrong_years(shares, table), *edges]),)
+        remarks = [*edges, *_open_band(cohort, table), *remarks]
+    warnings = (one.removeprefix(WARNING) for one in remarks if one.startswith(WARNING))
+    return tuple(warnings), tuple(one for one in remarks if not one.startswith(WARNING))
 
 
 def coverage_notes(cohort: Cohort, table: LifeTable) -> tuple[str, ...]:
@@ -80,7 +80,23 @@ def coverage_notes(cohort: Cohort, table: LifeTable) -> tuple[str, ...]:
         return table.caveats
     shares = coverage(cohort, table)
     warnings = (WARNING + sentence for sentence in _wrong_years(shares, table))
-    return (*warnings, *_edges(shares, table), *table.caveats)
+    return (*warnings, *_edges(shares, table), *_open_band(cohort, table), *table.caveats)
+
+
+def _open_band(cohort: Cohort, table: LifeTable) -> tuple[str, ...]:
+    """One rate for everyone over 85 is usual in an abridged table. From a lower age it misleads."""
+    last_age = table.ages[-1]
+    if not table.open_ended or last_age >= _FINE_ENOUGH or len(table.ages) == 1:
+        return ()
+    before = np.clip((last_age - cohort.age) * DAYS_PER_YEAR, 0, cohort.days)
+    share = 1 - before.sum() / max(cohort.days.sum(), 1)
+    if share < POOR_COVERAGE:
+        return ()
+    return (
+        f"{WARNING if last_age < _USUAL_OPEN_AGE else ''}{percent(share)} of person-time falls in "
+        f"the life table's open last band, {last_age:g}+, whose one rate is too high for the "
+        "younger of them and too low for the oldest.",
+    )
 
 
 def _wrong_years(shares: Coverage, table: LifeTable) -> tuple[str, ...]:

@@ -28,6 +28,7 @@ def pack(table: LifeTable, bundled: str | None) -> SavedTable:
         source=table.source,
         simulated=table.simulated,
         notes=table_notes(table.notes),
+        caveats=table.caveats,
         strata=tuple(table.strata.items()),
         sex_codes=tuple(table.sex_codes.items()),
         open_ended=table.open_ended,
@@ -69,4 +70,5 @@ def _embedded(saved: EmbeddedTable) -> LifeTable:
         source=saved.source,
         simulated=saved.simulated,
         notes=saved.notes,
+        caveats=saved.caveats,
     )

@@ -42,7 +42,8 @@ def read(frame, **options):
 
 
 def test_the_counts_match_a_walk_through_every_day():
-    people = SHEET.frame.head(60).astype(object).fillna("")
+    with_cancer = SHEET.frame.dropna(subset="cancer_date").tail(5)
+    people = pd.concat([SHEET.frame.head(40), with_cancer]).astype(object).fillna("")
     days, deaths = Counter(), Counter()
     for person in people.itertuples():
         born, day, end = map(

@@ -19,7 +19,7 @@ ABRIDGED_AGES = np.array([0.0, 1, *range(5, 90, 5)])
 _FIRST_YEAR, _LAST_YEAR = 1981, 2011  # the example cohorts' follow-up
 _DISTRICT = 30_000
 _VOLUNTEERS = 15_000
-# The cancer-free volunteers' mortality over the population's, at two ages and straight between them.
+# Their mortality without cancer over the population's, at two ages and straight between them.
 _HEALTHY_AGES, _HEALTHY_RATIOS = (50, 95), (0.6, 0.95)
 _CANCERS_A_YEAR, _DEATHS_A_YEAR_WITH_CANCER = 0.002, 0.15
 _WOMENS_SHARES = {"0-24": 0, "25-34": 6, "35-54": 15, "55-64": 9, "65-74": 4, "75-84": 2, "85+": 1}

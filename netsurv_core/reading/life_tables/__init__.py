@@ -1,6 +1,7 @@
 """From life table files, in the layouts that their publishers use, to a LifeTable.
 
-    load -> blocks -> columns -> cells -> measures -> assemble
+    load -> blocks (layout, tidy, measure_column) -> columns -> populations -> cells
+         -> age_bands -> measures -> assemble -> checks
 
 A file holds one or more blocks (sheets, or tables one beneath another). Each becomes long cells
 with a hazard a year, and the cells of all files fill one table.

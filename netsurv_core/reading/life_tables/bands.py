@@ -7,16 +7,18 @@ import unicodedata
 from netsurv_core.base.limits import MAX_AGE_YEARS
 
 _NUMBER = r"(\d+(?:\.\d+)?)"
-_UNIT = re.compile(
-    r"(?<![a-z])(aged?|years?|yrs?|y|x|old|jahren?|ans?|anos?|anni|anno|ar|jaar)(?![a-z])\.?|_"
+_UNIT_WORDS = (
+    "agegroup|aged?|years?|yrs?|y|x|old|from|von|de(?= [0-9])|jahr(?:en?)?|ans?|anos?|anni|anno|ar|"
+    "jaar|vuotta|lat|let"
 )
-_RANGE = re.compile(rf"{_NUMBER} ?(?:-+|to|a|bis) ?{_NUMBER}")
+_UNIT = re.compile(rf"(?<![a-z])({_UNIT_WORDS})(?![a-z])\.?|_")
+_RANGE = re.compile(rf"{_NUMBER} ?(?:-+|to|t|a|bis|tot) ?{_NUMBER}")
+_UP_TO = re.compile(rf"{_NUMBER} ?(?:bis unter|to under|to less than|to <|- ?<) ?{_NUMBER}")
 _INTERVAL = re.compile(rf"\[{_NUMBER}, ?(\d+(?:\.\d+)?|inf)[)\]]")
 _UNDER = re.compile(rf"(?:<|lt|under|less than|unter|moins de|menos de) ?{_NUMBER}")
-_OVER = "over|older|above|more|up|plus|mas|mais|mehr|alter|oltre|piu|ouder"
-_OPEN = re.compile(
-    rf"(?:>=|≥|ge) ?{_NUMBER}|{_NUMBER} ?(?:\+|-|(?:(?:and|or|&|et|ou|und|e|o|of|en) )?(?:{_OVER}))"
-)
+_OVER = "over|older|above|more|up|plus|mas|mais|mehr|alter|oltre|piu|ouder|derover|meer"
+_AND = "and|or|&|et|ou|und|e|o|of|en|og"
+_OPEN = re.compile(rf"(?:>=|≥|ge) ?{_NUMBER}|{_NUMBER} ?(?:\+|-|(?:(?:{_AND}) )?(?:{_OVER}))")
 _YEAR = r"(?:1[7-9]|2[01])\d\d"
 PERIOD = re.compile(rf"(?<!\d)({_YEAR})(?: ?(?:[-/_]|to) ?({_YEAR}|\d\d))?(?!\d)")
 
@@ -27,11 +29,19 @@ def plain(text: str) -> str:
     return " ".join("".join(c for c in letters if not unicodedata.combining(c)).split())
 
 
+def parted_at_capitals(name: str) -> str:
+    """Such as "mx M" for "mxM", and "Life Table" for "LifeTable"."""
+    return re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name)
+
+
 def parse_age(label: str) -> tuple[float, float] | None:
     """A band's first age, and the last it names: NaN if it names none, infinite if it is open."""
-    text = " ".join(_UNIT.sub(" ", plain(label)).split())
-    if re.fullmatch(r"\d+([.,]\d+)?", text):
+    text = re.sub(r"(?<![a-z])age(?=lt\d)", "", plain(label).rpartition(":")[2])  # "Y1:1 year"
+    text = " ".join(_UNIT.sub(" ", text).split())
+    if re.fullmatch(r"\d+([.,]\d+)?(e\+?\d\d?)?", text):
         band = (float(text.replace(",", ".")), math.nan)
+    elif found := _UP_TO.fullmatch(text):
+        band = (float(found[1]), float(found[2]) - 1)
     elif found := _RANGE.fullmatch(text) or _INTERVAL.fullmatch(text):
         band = (float(found[1]), float(found[2]))
     elif found := _UNDER.fullmatch(text):

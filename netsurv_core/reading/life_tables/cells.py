@@ -1,5 +1,6 @@
 """Turns a block, long or wide, into one row a cell."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
@@ -10,9 +11,9 @@ from netsurv_core.base import limits
 from netsurv_core.base.errors import NetsurvError
 from netsurv_core.base.labels import as_levels, label_of
 from netsurv_core.base.units import Bools, Floats
-from netsurv_core.data.life_table import BOTH_SEXES
+from netsurv_core.data.life_table import BOTH_SEXES, WARNING
 from netsurv_core.reading.files import is_missing, parse_numbers
-from netsurv_core.reading.life_tables.bands import parse_age, parse_period, period_in, plain
+from netsurv_core.reading.life_tables.bands import parse_age, parse_period, period_in
 from netsurv_core.reading.life_tables.blocks import Block
 from netsurv_core.reading.life_tables.columns import Columns
 from netsurv_core.reading.life_tables.headings import Heading, sex_in
@@ -20,7 +21,6 @@ from netsurv_core.reading.life_tables.options import LifeTableOptions
 
 UNDATED = (1900, 2100)  # the period of a table that gives no year
 STRATUM = "stratum:"  # keeps a user's headings apart from the frame's own
-_ALL_AGES = {"total", "tot", "all", "all ages", "unk", "unknown"}
 _OPEN_SPANS = (-1, 99)  # as the United Nations and the Human Life-Table Database write them
 
 
@@ -98,13 +98,12 @@ class _Reader:
         value = self._numbers(heading.text, strictly=False)
         ages = self._ages(heading, age_column)
         # Without an age or a value, a row is a footer or a subtitle.
-        used = (np.isfinite(ages[:, 0]) | np.isfinite(value)) & ~self._all_ages(age_column)
+        used = np.isfinite(ages[:, 0]) | np.isfinite(value)
         if age_column is None:
             used &= table.frame.notna().sum(axis=1).to_numpy() > 1
         else:
             self._require(age_column, used & np.isnan(ages[:, 0]), "an age")
         years = self._years(heading, used)
-        expectancy = self.columns.partner(heading, "expectancy")
         cells = {
             "sex": self._sexes(heading, used),
             "year": years[:, 0],
@@ -112,7 +111,7 @@ class _Reader:
             "age": ages[:, 0],
             "last_age": ages[:, 1],
             "value": self._numbers(heading.text, used),
-            "expectancy": self._numbers(expectancy, strictly=False) if expectancy else np.nan,
+            "expectancy": self._expectancy(heading),
             "place": self.block.place,
             "row": table.rows,
             **{
@@ -134,6 +133,16 @@ class _Reader:
             self._require(title, unread, "a number")
         return numbers
 
+    def _expectancy(self, heading: Heading) -> Floats:
+        """Only that of an open last band is used, where it is also Lx over lx."""
+        stated, lived, survivors = (
+            self._numbers(title, strictly=False)
+            if title
+            else np.full(len(self.block.table.frame), np.nan)
+            for title in (self.columns.partner(heading, q) for q in ("expectancy", "lived", "lx"))
+        )
+        return np.where(stated > 0, stated, lived / np.where(survivors > 0, survivors, np.nan))
+
     def _ages(self, heading: Heading, title: str | None) -> Floats:
         if title is None:
             return self._repeated(parse_age(heading.age or "") or (np.nan, np.nan))
@@ -144,14 +153,6 @@ class _Reader:
                 ages[:, 1] = np.where(np.isnan(ages[:, 1]), ages[:, 0] + span - 1, ages[:, 1])
                 ages[np.isin(span, _OPEN_SPANS), 1] = np.inf
         return ages
-
-    def _all_ages(self, title: str | None) -> Bools:
-        if title is None:
-            return np.zeros(len(self.block.table.frame), bool)
-        labels = as_levels(self.block.table.frame[title])
-        totals = [label for label in labels.categories if plain(label) in _ALL_AGES]
-        self.notes.extend(f"The life table's rows for age '{t}' are not used." for t in totals)
-        return np.asarray(labels.isin(totals))
 
     def _years(self, heading: Heading, used: Bools) -> Floats:
         title = self.columns.axis("year", heading)
@@ -179,10 +180,15 @@ class _Reader:
             return labels
         if heading.sex:
             return heading.sex
-        for text in self.block.titles:
-            if sex := sex_in(text):
+        for sex in (*map(sex_in, self.block.titles), self.block.sex_by_name):
+            if sex:
                 self.notes.append(f"The {sex} rates are those of {self.block.file}, as it says.")
                 return sex
+        if re.search(r"(?<![A-Za-z])[MFmf](?![A-Za-z])", self.block.titles[-1].rpartition(".")[0]):
+            self.notes.append(
+                f"{WARNING}The rates in {self.block.file} serve for both sexes, though its name "
+                "suggests one. If so, give the other sex's file with it."
+            )
         return BOTH_SEXES
 
     def _parsed(self, title: str, parse: Callable[[str], tuple[float, float] | None]) -> Floats:

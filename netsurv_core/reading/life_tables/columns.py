@@ -6,17 +6,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from netsurv_core.base.errors import Choice, NetsurvError
-from netsurv_core.base.labels import as_levels, label_of
+from netsurv_core.base.errors import NetsurvError
+from netsurv_core.base.units import DAYS_PER_YEAR, Floats
 from netsurv_core.base.wording import first_few
 from netsurv_core.reading.files import parse_numbers
 from netsurv_core.reading.life_tables.bands import plain
 from netsurv_core.reading.life_tables.blocks import Block
-from netsurv_core.reading.life_tables.headings import Heading, has_ages_across, read_headings
+from netsurv_core.reading.life_tables.headings import (
+    PREFERRED,
+    Heading,
+    has_ages_across,
+    read_headings,
+)
 from netsurv_core.reading.life_tables.options import LifeTableOptions, TableQuestion, choice
 
-# A rate needs no conversion, and lx is rounded to whole people.
-_PREFERRED = ("rate", "qx", "px", "probability", "deaths", "lx", "unnamed")
 _MOST_AGES = 500  # every year of life, and every day of the first
 # Files of the Human Mortality Database that look just like its death rates.
 _NOT_RATES = re.compile(
@@ -84,31 +87,61 @@ def _named_column(block: Block, columns: Columns, options: LifeTableOptions) -> 
     if options.column is None:
         return []
     named = [h for h in columns.headings if plain(h.text) == plain(options.column)]
+    if not named and block.had_measure_column:
+        return []  # it named a row's measure
     if not named:
         raise _not_a_life_table(block, f"no column '{options.column}'")
     return [next((heading for heading in named if heading.text == options.column), named[0])]
 
 
 def _best_columns(block: Block, columns: Columns, options: LifeTableOptions) -> list[Heading]:
-    told = (options.measure or "").removeprefix("annual-").removeprefix("daily-")
-    order = (told, *(("probability",) if told in ("qx", "px") else ()), *_PREFERRED)
+    told = (options.measure or "").rpartition("-")[2]
+    order = (told, *(("probability",) if told in ("qx", "px") else ()), *PREFERRED)
     usable = [heading for heading in columns.headings if heading.age or columns.axis("age")]
     for quantity in order:
         found = [heading for heading in usable if heading.quantity == quantity]
+        # A column with no numbers holds flags. If all are like that, the error names the first.
+        found = [heading for heading in found if (_numbers(block, heading) >= 0).any()] or found
+        if quantity == "rate" and any(heading.quantity == "qx" for heading in usable):
+            found = [heading for heading in found if not _falls_with_age(block, columns, heading)]
         if quantity == "deaths":
             found = [heading for heading in found if columns.partner(heading, "person_years")]
         if found:
             return _one_for_each_address(block, found)
-    decimal_comma = block.table.decimal_comma
     fractional = [
         heading
         for heading in usable
-        if heading.text in columns.unexplained
-        and (parse_numbers(block.table.frame[heading.text], decimal_comma) % 1 > 0).any()
+        if heading.text in columns.unexplained and (_numbers(block, heading) % 1 > 0).any()
     ]
     if not fractional:
         raise _not_a_life_table(block, "no rates, probabilities, lx, or deaths with person-years")
     return _one_for_each_address(block, fractional)
+
+
+def _numbers(block: Block, heading: Heading) -> Floats:
+    return parse_numbers(block.table.frame[heading.text], block.table.decimal_comma)
+
+
+def _falls_with_age(block: Block, columns: Columns, heading: Heading) -> bool:
+    """An actuary's M(x) is a sum over later ages, and no death rate."""
+    if (title := columns.axis("age", heading)) is None:
+        return False
+    ages, values = parse_numbers(block.table.frame[title], False), _numbers(block, heading)
+    adult = np.isfinite(values) & (ages >= 30)
+    if len(np.unique(ages[adult])) < 2:
+        return False
+    older = ages[adult] > ages[adult].mean()
+    return bool(np.median(values[adult][older]) < np.median(values[adult][~older]))
+
+
+def _same_but_for_units(block: Block, first: Heading, other: Heading) -> bool:
+    """Such as a rate a year beside the same rate a day, or per 100,000."""
+    values, others = _numbers(block, first), _numbers(block, other)
+    return any(
+        np.allclose(values * factor, others, rtol=0.005 * (factor != 1), atol=0, equal_nan=True)
+        for unit in (1, 12, DAYS_PER_YEAR, 1e3, 1e5)
+        for factor in (unit, 1 / unit)
+    )
 
 
 def _one_for_each_address(block: Block, found: list[Heading]) -> list[Heading]:
@@ -121,9 +154,9 @@ def _one_for_each_address(block: Block, found: list[Heading]) -> list[Heading]:
             f"In {block.place} it is not clear which columns are whose. Write Males and Females "
             "above the first column of each sex."
         )
-    frame = block.table.frame
     for rivals in groups.values():
-        if not all(frame[rival.text].equals(frame[rivals[0].text]) for rival in rivals):
+        rivals.sort(key=lambda heading: heading.rank)
+        if not all(_same_but_for_units(block, rivals[0], rival) for rival in rivals[1:]):
             raise TableQuestion(
                 f"{block.place} has several columns that could hold its rates. Which is meant? "
                 "(If they are the two sexes, write Males and Females above them.)",
@@ -141,39 +174,4 @@ def _not_a_life_table(block: Block, lack: str) -> NetsurvError:
         f"{block.place} cannot be read as a life table: it has {lack}. Its columns are "
         f"{first_few(block.table.frame.columns, 15)}. The plainest layout has "
         "the columns sex, year, age and rate."
-    )
-
-
-def keep_country(block: Block, columns: Columns, options: LifeTableOptions) -> tuple[Block, str]:
-    """The rows of one country, and its name if the block gives it."""
-    title = columns.axis("country")
-    if title is None or plain(title) in (plain(stratum) for stratum, _ in options.strata):
-        return block, ""
-    frame = block.table.frame
-    countries = as_levels(frame[title])
-    if options.country is None and len(countries.categories) <= 1:
-        return block, "".join(countries.categories)
-    for heading in columns.headings:
-        if options.country is not None and heading.axis == "country":
-            cells = pd.Categorical(frame[heading.text])
-            same = [plain(label_of(name)) == plain(options.country) for name in cells.categories]
-            if len(rows := np.flatnonzero(np.isin(cells.codes, np.flatnonzero(same)))):
-                kept = frame.take(rows).reset_index(drop=True)
-                table = replace(block.table, frame=kept, rows=block.table.rows[rows])
-                return replace(block, table=table), str(countries[rows[0]])
-    raise _which_country(block, title, list(countries.categories), options.country)
-
-
-def _which_country(block: Block, title: str, names: list[str], asked: str | None) -> TableQuestion:
-    if asked is not None:
-        names.sort(key=lambda name: plain(asked)[:4] not in plain(name))
-    problem = "holds several populations" if asked is None else f"has no '{asked}'"
-    each = Choice(
-        f"All of them, matched to the cohort's column '{title}'",
-        {"strata": {title: title}, "country": None},
-        f"--stratum {title}=COLUMN",
-    )
-    return TableQuestion(
-        f"{block.place} {problem} in its column '{title}'. Which is yours?",
-        [*(choice(name, country=name) for name in names), each],
     )

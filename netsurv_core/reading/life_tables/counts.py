@@ -18,10 +18,11 @@ from netsurv_core.reading.life_tables.assemble import Gathered, gather
 from netsurv_core.reading.life_tables.bands import plain
 from netsurv_core.reading.life_tables.blocks import Block, find_blocks
 from netsurv_core.reading.life_tables.cells import Cells, long_cells, reject, strata_of
-from netsurv_core.reading.life_tables.columns import Columns, choose_columns, keep_country
+from netsurv_core.reading.life_tables.columns import Columns, choose_columns
 from netsurv_core.reading.life_tables.grid import Grid, lay_out, refuse_skipped_ages
 from netsurv_core.reading.life_tables.headings import Heading, read_headings
 from netsurv_core.reading.life_tables.options import LifeTableOptions, TableQuestion
+from netsurv_core.reading.life_tables.populations import keep_country
 from netsurv_core.reading.life_tables.strata import constant_columns, keep_true_strata
 
 Chooser = Callable[[Block, LifeTableOptions, list[str]], Columns]
@@ -37,11 +38,8 @@ _CANCER_DEATHS = re.compile(r"(?<!non)(?<!other)cancer")
 def read_counts(sources: Sequence[Source], options: LifeTableOptions | None = None) -> Counts:
     """Deaths and person-years by single ages or bands, and by single years or periods."""
     notes: list[str] = []
-    options, blocks = options or LifeTableOptions(), []
-    for source in sources:
-        in_file, passed_over = find_blocks(source, options)
-        blocks += in_file
-        notes += passed_over
+    options = options or LifeTableOptions()
+    blocks = find_blocks(sources, options.but(measure="deaths"), notes)
     found = _gathered(blocks, options, _count_columns, notes)
     frame = _checked_counts(found.frame, notes)
     grid = lay_out(frame, found.strata)

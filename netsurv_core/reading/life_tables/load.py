@@ -10,11 +10,13 @@ from netsurv_core.base.errors import AmbiguousInput, NetsurvError
 from netsurv_core.data.bundled import BUNDLED, bundled_key, bundled_table, how_to_name_a_table
 from netsurv_core.data.life_table import LifeTable
 from netsurv_core.reading.files import Source, read_r_array
+from netsurv_core.reading.life_tables.age_bands import from_first_ages, without_subtotals
 from netsurv_core.reading.life_tables.assemble import assemble
 from netsurv_core.reading.life_tables.bands import plain
 from netsurv_core.reading.life_tables.blocks import Block, find_blocks
 from netsurv_core.reading.life_tables.cells import Cells, long_cells, strata_of
-from netsurv_core.reading.life_tables.columns import choose_columns, keep_country
+from netsurv_core.reading.life_tables.checks import checked
+from netsurv_core.reading.life_tables.columns import choose_columns
 from netsurv_core.reading.life_tables.measures import as_hazards
 from netsurv_core.reading.life_tables.options import (
     LifeTableOptions,
@@ -22,6 +24,7 @@ from netsurv_core.reading.life_tables.options import (
     about_the_table,
     choice,
 )
+from netsurv_core.reading.life_tables.populations import keep_country
 from netsurv_core.reading.life_tables.ratetable import ratetable_cells
 from netsurv_core.reading.life_tables.saved import read_saved, with_saved_flags
 from netsurv_core.reading.life_tables.strata import (
@@ -88,22 +91,18 @@ def read_life_table_sources(
 
 
 def _read(sources: Sequence[Source], options: LifeTableOptions) -> LifeTable:
-    parts, blocks, notes = [], [], []
-    for source in sources:
-        if (array := read_r_array(source)) is not None:
-            parts.append(ratetable_cells(array, source.name))
-        else:
-            found, passed_over = find_blocks(source, options)
-            parts += [_cells(block, options) for block in found]
-            blocks += found
-            notes += passed_over
+    notes: list[str] = []
+    arrays = {source.name: array for source in sources if (array := read_r_array(source))}
+    blocks = find_blocks([one for one in sources if one.name not in arrays], options, notes)
+    parts = [ratetable_cells(array, name) for name, array in arrays.items()]
+    parts += [_cells(block, options) for block in blocks]
     try:
         table = assemble(parts, [source.name for source in sources], options)
     except DuplicateCell as duplicate:
         raise _which_sheet(duplicate, blocks) or duplicate from None
     for block in blocks:
         table = with_saved_flags(table, block.table)
-    return replace(table, notes=tuple(dict.fromkeys((*table.notes, *notes))))
+    return checked(replace(table, notes=tuple(dict.fromkeys((*table.notes, *notes)))), options)
 
 
 def _cells(block: Block, options: LifeTableOptions) -> Cells:
@@ -113,7 +112,7 @@ def _cells(block: Block, options: LifeTableOptions) -> Cells:
     if options.country is not None and not country:
         notes.append(f"{block.file} has no column of countries to find '{options.country}' in.")
     everything = long_cells(block, columns, options, notes)
-    frame = keep_true_strata(everything, options)
+    frame = without_subtotals(from_first_ages(keep_true_strata(everything, options), notes), notes)
     refuse_duplicates(frame, "year", "last_year", "age")
     frame = as_hazards(frame, block, columns.values[0], options, notes)
     title = _MORTALITY_DATABASE_TITLE.match(" ".join(block.table.preamble))

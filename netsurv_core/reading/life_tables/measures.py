@@ -5,11 +5,14 @@ import pandas as pd
 
 from netsurv_core.base.errors import NetsurvError
 from netsurv_core.base.limits import MAX_HAZARD_PER_YEAR
-from netsurv_core.base.units import DAYS_PER_YEAR, Floats
+from netsurv_core.base.units import Bools, Floats
+from netsurv_core.data.life_table import WARNING
+from netsurv_core.data.plausible import PERIODS_IN_A_YEAR
+from netsurv_core.reading.life_tables.age_bands import open_band_rate
 from netsurv_core.reading.life_tables.blocks import Block
 from netsurv_core.reading.life_tables.cells import reject, strata_of
 from netsurv_core.reading.life_tables.headings import Heading
-from netsurv_core.reading.life_tables.options import MEASURES, LifeTableOptions, Measure
+from netsurv_core.reading.life_tables.options import MEASURES, RATES_PER, LifeTableOptions, Measure
 from netsurv_core.reading.life_tables.strata import group_numbers
 from netsurv_core.reading.life_tables.units import (
     Series,
@@ -19,6 +22,7 @@ from netsurv_core.reading.life_tables.units import (
 )
 
 _EXTINCTION_AGE = 85  # below it, only a table's last age can have nobody surviving
+_YOUNGEST_EXTENDED, _OLDEST_EXTENDED = 65, 95
 
 
 def as_hazards(
@@ -38,6 +42,7 @@ def as_hazards(
     if (from_expectancy := closing & series.last & (expectancy > 0)).any():
         hazard[from_expectancy] = 1 / expectancy[from_expectancy]
         notes.append("The rate in the life table's open last age is 1 over its life expectancy.")
+    _extend_into_open_band(series, hazard, closing, notes)
     check_rates(series.cells, hazard)
     refuse_numbered_age_groups(series, hazard, block)
     where = "values" if heading.sex or heading.period or heading.age else f"'{heading.text}' values"
@@ -48,6 +53,21 @@ def as_hazards(
     last_age = np.where(closing & series.last, np.inf, series.cells["last_age"])
     cells = series.cells.assign(value=hazard, last_age=last_age)
     return cells.drop(columns=["expectancy", "person_years"], errors="ignore")
+
+
+def _extend_into_open_band(
+    series: Series, hazard: Floats, closing: Bools, notes: list[str]
+) -> None:
+    """The rate at 80-84 is about half that at 85+, so it cannot simply be carried on."""
+    early = (series.age >= _YOUNGEST_EXTENDED) & (series.age < _OLDEST_EXTENDED)
+    lacking = np.flatnonzero(closing & series.last & ~series.first & np.isnan(hazard) & early)
+    if len(lacking := lacking[hazard[lacking - 1] > 0]):
+        hazard[lacking] = open_band_rate(hazard[lacking - 1], series.width[lacking - 1] / 2)
+        notes.append(
+            f"{WARNING}The life table gives no rate for its open last band, from age "
+            f"{series.age[lacking[0]]:g}, so one is extrapolated from the band before. Add a "
+            "column mx or ex, or lx with Lx, to give the true one."
+        )
 
 
 def check_rates(cells: pd.DataFrame, hazard: Floats) -> None:
@@ -76,7 +96,8 @@ def _convert(series: Series, measure: Measure, per: float) -> Floats:
         return _from_counts(series.cells)
     value = series.value / per
     if measure.endswith("rate"):
-        return value * (DAYS_PER_YEAR if measure == "daily-rate" else 1)
+        in_a_year = {RATES_PER[period]: times for period, times in PERIODS_IN_A_YEAR.items()}
+        return value * in_a_year.get(measure, 1)
     if measure == "lx":
         surviving = np.where(series.last, np.nan, np.roll(value, -1) / value)
         reject(series.cells, np.roll(surviving > 1, 1), "survivors cannot increase with age")

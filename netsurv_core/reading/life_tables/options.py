@@ -9,7 +9,18 @@ from netsurv_core.base.errors import AmbiguousInput, Choice
 from netsurv_core.base.settings import Settings
 from netsurv_core.reading.answers import Code, DecimalMark, as_flags
 
-Measure = Literal["rate", "qx", "px", "lx", "deaths", "daily-rate", "annual-qx", "annual-px"]
+Measure = Literal[
+    "rate",
+    "qx",
+    "px",
+    "lx",
+    "deaths",
+    "daily-rate",
+    "weekly-rate",
+    "monthly-rate",
+    "annual-qx",
+    "annual-px",
+]
 
 MEASURES: Mapping[Measure, str] = {
     "rate": "death rates (mx)",
@@ -18,8 +29,15 @@ MEASURES: Mapping[Measure, str] = {
     "lx": "survivors to each age (lx)",
     "deaths": "deaths with person-years",
     "daily-rate": "death rates per day",
+    "weekly-rate": "death rates per week",
+    "monthly-rate": "death rates per month",
     "annual-qx": "probabilities of dying within one year",
     "annual-px": "probabilities of surviving one year",
+}
+RATES_PER: Mapping[str, Measure] = {
+    "day": "daily-rate",
+    "week": "weekly-rate",
+    "month": "monthly-rate",
 }
 _CHOICES_PRINTED = 8
 

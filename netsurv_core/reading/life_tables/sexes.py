@@ -1,18 +1,27 @@
 """Which of a life table's labels and codes stands for which sex."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from netsurv_core.base.errors import NetsurvError
 from netsurv_core.base.wording import first_few
 from netsurv_core.data.life_table import BOTH_SEXES
-from netsurv_core.reading.life_tables.bands import plain
+from netsurv_core.reading.life_tables.bands import parted_at_capitals, plain
 from netsurv_core.reading.life_tables.options import LifeTableOptions, TableQuestion, choice
 from netsurv_core.reading.sex_words import LETTER_PAIRS, SEX_OF_WORD
 
-_TOTAL_WORDS = "all total both persons combined ensemble insgesamt gesamt totale totaal ambos"
-SEX_WORDS = {**SEX_OF_WORD, **dict.fromkeys(_TOTAL_WORDS.split(), BOTH_SEXES)}
-_TOTAL_LETTERS = ("t", "b")
+_TOTAL_WORDS = (
+    "all total both persons combined ensemble insgesamt gesamt totale totaal ambos btsx unisex "
+    "zusammen"
+)
+SEX_WORDS = {
+    **SEX_OF_WORD,
+    **{"mle": "male", "fmle": "female"},  # WHO's codes
+    **{"mannliches": "male", "weibliches": "female", "femenina": "female", "masculina": "male"},
+    **dict.fromkeys(_TOTAL_WORDS.split(), BOTH_SEXES),
+}
+_TOTAL_LETTERS = ("t", "b", "_t")
 _TOTAL_CODES = ("3", "9")
 
 
@@ -25,7 +34,7 @@ class Sexes:
 
 def read_sexes(labels: list[str], options: LifeTableOptions, zero_is_male: bool) -> Sexes:
     """The level for each label. Codes whose meaning is open stay as they are."""
-    known = {label: sex for label in labels if (sex := _word(label))}
+    known = {label: sex for label in labels if (sex := sex_of_label(label))}
     unknown = sorted(set(labels) - set(known))
     if options.male is not None or options.female is not None:
         read = _as_told(labels, options)
@@ -46,14 +55,31 @@ def read_sexes(labels: list[str], options: LifeTableOptions, zero_is_male: bool)
     return Sexes(level_of, codes, tuple(notes))
 
 
-def _word(label: str) -> str | None:
+def sex_of_label(label: str) -> str | None:
+    """By its words. A letter or a number needs its partner to be understood."""
     text = plain(label)
     if text in _TOTAL_LETTERS:
         return BOTH_SEXES
-    named = {SEX_WORDS[word] for word in text.replace("_", " ").split() if word in SEX_WORDS}
+    named = {SEX_WORDS[word] for word in re.findall(r"[^\W_]+", text) if word in SEX_WORDS}
     if len(named - {BOTH_SEXES}) == 1:
         return (named - {BOTH_SEXES}).pop()
     return BOTH_SEXES if named else None
+
+
+def sexes_in_names(files: list[str]) -> dict[str, str]:
+    """The sex of each file, where names differ by a letter for it, as mxM.txt and mxF.txt do."""
+    words = {file: plain(parted_at_capitals(file.rpartition(".")[0] or file)) for file in files}
+    letters = {
+        file: set(re.findall(r"(?<![^\W\d_])[^\W\d_](?![^\W\d_])", text))
+        for file, text in words.items()
+    }
+    shared = set.intersection(*letters.values())
+    own = {file: "".join(found - shared) for file, found in letters.items()}
+    for pair in LETTER_PAIRS:
+        if set(own.values()) - set(_TOTAL_LETTERS) == set(pair):
+            meaning = {pair[0]: "male", pair[1]: "female"}
+            return {file: meaning.get(letter, BOTH_SEXES) for file, letter in own.items()}
+    return {}
 
 
 def _as_told(labels: list[str], options: LifeTableOptions) -> dict[str, str]:
@@ -70,7 +96,7 @@ def _as_told(labels: list[str], options: LifeTableOptions) -> dict[str, str]:
             f"The life table's sex has {_listed(labels)}, which does not fit "
             f"{' and '.join(wanted)} as the codes for the sexes."
         )
-    others = [label for label in labels if label not in read and _word(label) != BOTH_SEXES]
+    others = [label for label in labels if label not in read and sex_of_label(label) != BOTH_SEXES]
     if len(wanted) == 1 and len(others) == 1:
         read[others[0]] = "female" if options.male is not None else "male"
     return read

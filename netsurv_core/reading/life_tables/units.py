@@ -8,10 +8,14 @@ import numpy as np
 import pandas as pd
 
 from netsurv_core.base.errors import NetsurvError
-from netsurv_core.base.units import DAYS_PER_YEAR, Floats
+from netsurv_core.base.units import Floats
+from netsurv_core.data.plausible import level_of
+from netsurv_core.reading.life_tables.bands import parted_at_capitals, plain
 from netsurv_core.reading.life_tables.blocks import Block
+from netsurv_core.reading.life_tables.cells import UNDATED
 from netsurv_core.reading.life_tables.headings import Heading, measure_in, scale_in
 from netsurv_core.reading.life_tables.options import (
+    RATES_PER,
     LifeTableOptions,
     Measure,
     TableQuestion,
@@ -25,8 +29,7 @@ _MORTALITY_DATABASE_RATES = ["Year", "Age", "Female", "Male", "Total"]
 _USUAL_LOG_RATE_AT_BIRTH, _USUAL_SLOPE, _USUAL_SPREAD = -10.0, 0.092, 3.0
 _TELLING_AGES = (65, 90)
 _TOO_LOW = 0.2  # times the usual rate: below the longest-lived populations
-_DAILY = re.compile(r"daily|per[ _]?day", re.IGNORECASE)
-_MONTHLY_OR_WEEKLY = re.compile(r"monthly|weekly|per[ _]?(month|week)", re.IGNORECASE)
+_PERIOD = re.compile(r"(?<![a-z])(?:per)?(da(?:y|ily)|week|month)(?:ly)?(?![a-z])")
 _TOO_HIGH = 20.0  # times the usual rate: no table per person comes near
 
 
@@ -59,8 +62,6 @@ def decide_measure(
 ) -> Measure:
     if options.measure is not None:
         return options.measure
-    if _MONTHLY_OR_WEEKLY.search(heading.text):
-        raise NetsurvError(f"'{heading.text}' in {block.place} is not by year. Give yearly rates.")
     quantity = heading.quantity
     if quantity in (None, "unnamed"):
         quantity = next(filter(None, map(measure_in, block.titles)), None)
@@ -70,13 +71,17 @@ def decide_measure(
         return _kind_of_probability(series, block)
     if quantity in ("rate", "qx") and _seem_survival(series):
         raise _which(series, block, "px", cast(Measure, quantity))
-    if quantity == "rate" and _DAILY.search(heading.text):
-        return "daily-rate"
-    if quantity == "rate" and options.per is None and _seem_daily(series):
-        raise _which(series, block, "daily-rate", "rate")
+    if named := _PERIOD.search(plain(parted_at_capitals(heading.text))):
+        if quantity != "rate":
+            raise NetsurvError(
+                f"'{heading.text}' in {block.place} is not by year. Give yearly values."
+            )
+        return RATES_PER[named[1].replace("daily", "day")]
     if quantity in ("qx", "px"):
         value = series.value / (options.per or heading.per or 1)
         _require_whole_bands(series, block, value, quantity == "px", _TOO_LOW)
+    if quantity in ("rate", "qx") and not (options.per or heading.per):
+        _require_yearly(series, block, cast(Measure, quantity))
     return cast(Measure, quantity)
 
 
@@ -133,10 +138,17 @@ def _falls_from_a_radix(series: Series) -> bool:
     return bool(np.isin(start, 10.0 ** np.arange(8)).all() and not rises.any())
 
 
-def _seem_daily(series: Series) -> bool:
-    """Whether the rates rise with age as a population's do, but are hundreds of times too low."""
-    rising = np.nanmax(series.value) > 10 * _young_value(series)
-    return bool(rising) and 0.1 < series.times_usual(series.value) * DAYS_PER_YEAR < 10
+def _require_yearly(series: Series, block: Block, measure: Measure) -> None:
+    """Asks about values that rise with age as a population's do, but are many times too low."""
+    year = series.cells["year"].where(series.cells["year"] != UNDATED[0]).to_numpy()
+    rate = series.value / (series.width if measure == "qx" else 1)
+    level = level_of(rate, series.age + series.width / 2, year)
+    if level and level.likely_periods and np.nanmax(series.value) > 3 * _young_value(series):
+        raise TableQuestion(
+            f"The values in {block.place} are too low to be by year: {level.evidence}. What are "
+            "they?",
+            measure_choices(*(RATES_PER[period] for period in level.likely_periods), measure),
+        )
 
 
 def _which(series: Series, block: Block, *measures: Measure) -> TableQuestion:

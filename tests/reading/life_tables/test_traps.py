@@ -35,8 +35,9 @@ def test_a_heading_can_say_that_rates_are_not_by_year():
     frame = long()
     rate = frame.pop("hazard")
     assert_true(read(frame.assign(daily_hazard=rate / DAYS_PER_YEAR)))
+    assert_true(read(frame.assign(monthly_rate=rate / 12)))
     with pytest.raises(NetsurvError, match="not by year"):
-        read(frame.assign(monthly_rate=rate / 12))
+        read(frame.assign(monthly_qx=rate / 12))
 
 
 @pytest.mark.parametrize("rate", [0, 0.02, 0.95])
