@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from netsurv_core.analyses.life_tables.adjust import scaled_by_level
@@ -142,6 +143,13 @@ def test_a_new_analysis_has_default_ratios_that_narrow_with_age():
     assert ratios.illustrative
     saved = chosen_ratios(cohort, TABLE, GenevaChoices(age_cuts=(60, 75)))
     assert saved.highest == (1.3, 1.3, 1.3)
+
+
+def test_new_default_ratios_follow_the_natural_order_and_saved_ones_the_alphabet():
+    cohort = make_cohort([1, 1, 1], True, deprivation=pd.Categorical(["low", "medium", "high"]))
+    for narrowing, expected in [(True, [0.77, 1, 1.3]), (False, [1, 1.3, 0.77])]:
+        rows = dict(chosen_ratios(cohort, TABLE, GenevaChoices(narrowing=narrowing)).rows)
+        assert [rows[level][0] for level in ("low", "medium", "high")] == expected
 
 
 def test_default_ratios_say_so_and_a_missing_level_keeps_the_tables_rates():

@@ -29,7 +29,9 @@ class GenevaChoices(Settings):
     age_cuts: tuple[float, ...] = ()  # of attained age
     # For the levels that do not take their default: one ratio for each band of age.
     ratios: tuple[tuple[str, tuple[Ratio, ...]], ...] = ()
-    narrowing: bool = False  # whether the default ratios come nearer to 1 in the older bands
+    # Whether the default ratios come nearer to 1 in the older bands. Those defaults also take the
+    # levels in their natural order (low, medium, high), where the others go by the alphabet.
+    narrowing: bool = False
     # The cause that the scenarios start from, if the cohort has it. None is the analysis's own.
     cause: Coding | None = None
     percents: tuple[SignedPercent, ...] = Field(

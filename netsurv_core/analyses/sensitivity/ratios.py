@@ -55,10 +55,8 @@ def chosen_ratios(cohort: Cohort, table: LifeTable, choices: GenevaChoices) -> R
     highest = np.full(len(choices.age_cuts) + 1, HIGHEST_RATIO)
     if choices.narrowing:
         highest = np.interp([0, *choices.age_cuts], list(_NARROWING), list(_NARROWING.values()))
-    defaults = {
-        level: tuple((highest**power).round(2).tolist())
-        for level, power in (_default_powers(cohort, column) if column else {EVERYONE: 1.0}).items()
-    }
+    powers = _default_powers(cohort, column, choices.narrowing) if column else {EVERYONE: 1.0}
+    defaults = {level: tuple((highest**one).round(2).tolist()) for level, one in powers.items()}
     given = dict(choices.ratios)
     if strangers := [level for level in given if level not in defaults]:
         raise NetsurvError(
@@ -91,11 +89,11 @@ def _deprivation_column(cohort: Cohort, table: LifeTable) -> str:
     return ""
 
 
-def _default_powers(cohort: Cohort, column: str) -> dict[str, float]:
+def _default_powers(cohort: Cohort, column: str, natural_order: bool) -> dict[str, float]:
     """Of the highest ratio: even steps from −1 for the first level to 1 for the last."""
     names = list(levels(cohort, Split(column=column)).categories)
-    # Saved analyses rest on this order, which ignores what the levels' names mean.
-    known = [name for name in as_levels(variable(cohort, column)).categories if name != MISSING]
+    order = names if natural_order else as_levels(variable(cohort, column)).categories
+    known = [name for name in order if name != MISSING]
     if not 2 <= len(known) <= MAX_LEVELS:
         raise NetsurvError(
             f"Ratios need a column with 2 to {MAX_LEVELS} values, and '{column}' has "

@@ -72,7 +72,10 @@ class _Surface:
             by_day = np.ascontiguousarray(batch.transpose(2, 0, 1))
             self._covariance += by_day @ by_day.transpose(0, 2, 1)
         self._inflations = [one.inflate for one in inflated]
-        self._unrepresented = np.array([unrepresented_share(group, one, years) for one in inflated])
+        fits = zip(inflated, scenarios.fits[len(reallocated) :], strict=True)
+        self._unrepresented = np.array(
+            [unrepresented_share(group, one, years, parts) for one, parts in fits]
+        )
 
     def at(self, day: int, reallocate: Floats, inflate: Floats) -> GapMap:
         """On the day at this position, for every pair of these percentages."""
