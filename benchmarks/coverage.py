@@ -34,11 +34,18 @@ def cohorts(design: SimulationDesign, table: LifeTable, count: int) -> Iterator[
 def verdicts(
     design: SimulationDesign, table: LifeTable, analysis: Analysis, count: int
 ) -> pd.DataFrame:
-    """By time, among the cohorts with an interval: where zero lies, in percent."""
+    """By time, among the cohorts with an interval: where the true gap lies, in percent."""
     gaps = pd.concat(
         gap_with_interval(Group(one.cohort, table), analysis, YEARS[analysis.conditional < YEARS])
         for one in cohorts(design, table, count)
     ).dropna()
+    if analysis.reallocate:
+        # Moving right certificates opens a true gap, which a very large cohort shows.
+        large = simulate(design.but(patients=400_000), table, count)
+        moved = curve(Group(large.cohort, table), "cause-specific", analysis).value(YEARS)
+        truth = np.interp(gaps["years"], YEARS, moved - large.true_net_survival(YEARS))
+        for column in ("gap", "gap_lower", "gap_upper"):
+            gaps[column] -= truth
     plain_lower = gaps["gap"] - Z_95 * gaps["gap_se"]
     outcomes = {
         "covers": (gaps["gap_lower"] <= 0) & (gaps["gap_upper"] >= 0),
@@ -64,7 +71,7 @@ def gap_table(table: LifeTable, count: int) -> pd.DataFrame:
 
 
 def designs_table(table: LifeTable, count: int) -> pd.DataFrame:
-    """The hardest case, ages to 99, under each design and with each slider at its true value."""
+    """The hardest case, ages to 99, under each design and with each slider moved."""
     design = UNBIASED.but(patients=1500)
     # Thirty years of diagnoses, so that a five-year window sees twenty years of follow-up.
     long_run = design.but(patients=6000, first_year=1981, last_year=2011)
@@ -77,6 +84,8 @@ def designs_table(table: LifeTable, count: int) -> pd.DataFrame:
         "life-table weights": (design, Analysis(weights="life-table")),
         "inflate 30": (design.but(other_cause_ratio=1.3), Analysis(inflate=30)),
         "inflate -30": (design.but(other_cause_ratio=0.7), Analysis(inflate=-30)),
+        "reallocate 20": (design, Analysis(reallocate=20)),
+        "reallocate -20": (design, Analysis(reallocate=-20)),
     }
     rows = {name: verdicts(one, table, analysis, count) for name, (one, analysis) in cases.items()}
     return pd.concat(rows, names=["design"])

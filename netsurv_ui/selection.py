@@ -16,7 +16,6 @@ from netsurv_core.engine.grouping import (
     variable_label,
     variable_names,
 )
-from netsurv_core.exhibits.comparison.text import describe_selection
 from netsurv_ui import display
 from netsurv_ui.controls import bound, cuts
 from netsurv_ui.state import Workspace
@@ -77,7 +76,7 @@ def _split_column(work: Workspace, position: int, label: str) -> None:
     )
     if current and (current.cuts or work.cached(_is_continuous, work.cohort, current.column)):
         st.text_input(
-            f"Cut {display.literal(variable_label(current.column))} at" if position else "Cut at",
+            "And cut at" if position else "Cut at",
             help="Numbers between commas, such as 50, 70. Leave it empty for one group a value.",
             **cuts(
                 f"split-cuts{suffix}",
@@ -108,16 +107,6 @@ def _set_split(work: Workspace, position: int, chosen: Split | None) -> None:
     splits = list(work.analysis.by)
     splits[position : position + 1] = [chosen] if chosen else []
     work.change(by=splits)
-
-
-def say_what_applies(work: Workspace, *remarks: str, uses_sliders: bool = False) -> None:
-    """Under a tab's sentence: its filters, the caller's remarks, and sliders that it ignores."""
-    analysis = work.analysis
-    said = [describe_selection(analysis, len(work.everyone().cohort), len(work.cohort)), *remarks]
-    if analysis != analysis.baseline() and not uses_sliders:
-        said.append("The Compare sliders are away from zero; this tab starts from zero.")
-    if any(said):
-        display.caption(" ".join(filter(None, said)))
 
 
 def default_split(cohort: Cohort, column: str) -> Split:

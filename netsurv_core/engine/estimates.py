@@ -73,14 +73,11 @@ def estimate(
 
 
 def with_coverage(
-    table: pd.DataFrame,
-    cohort: Cohort,
-    life_table: LifeTable | None,
-    analysis: Analysis | None = None,
+    table: pd.DataFrame, cohort: Cohort, life_table: LifeTable | None, analysis: Analysis
 ) -> pd.DataFrame:
     """The table, with the life table's caveats and how far it covers the filtered patients."""
     if life_table:
-        keep = select(cohort, analysis.filters if analysis else ())
+        keep = select(cohort, analysis.filters)
         remarks = coverage_notes(cohort if keep.all() else cohort.take(keep), life_table)
         table.attrs["notes"] = (*table.attrs["notes"], *remarks)
     return table
@@ -205,7 +202,8 @@ def too_old(group: Group, found: Curve, years: Floats) -> list[str]:
     return [
         f"By {counted(max(start, 1), 'year')}, over {_EXTREME_SHARE:.0%} of the patients would be "
         f"aged {_EXTREME_AGE} or more. Hardly anyone lives to stand in for them, so from then on "
-        "the intervals of net survival and of the gap may be too narrow. An upper age limit helps."
+        "the intervals of net survival may be too narrow, and relative survival is usually too "
+        "low. The gap's lower limit is widened for this. An upper age limit helps."
     ]
 
 

@@ -67,7 +67,7 @@ def test_kappa_within_follow_up_matches_a_cross_table_of_each_cell():
         "": len(deaths),
         "stage": len(deaths),
     }
-    assert list(exhibit.printed.columns[2:]) == [
+    assert list(exhibit.printed.columns[1:]) == [
         "0-4 years",
         "5-9 years",
         "10-14 years",

@@ -86,9 +86,9 @@ def test_the_rules_against_a_table_worked_by_hand():
         expected = [points[1], np.abs(points).mean(), (points**2).sum()]
         assert result.scores.loc[rule].tolist() == pytest.approx(expected)
     assert text.rule_sentence(result).startswith("4 of 30 deaths (13.3%)")
-    assert "“Share them out” is closest" in text.rule_sentence(result)
-    assert text.rule_table(result, "")["Rule"][3] == "Share them out (CS-4)"
-    assert "Share them out, in use" in [t.name for t in validated(figures.rule_figure(result)).data]
+    assert "“Apportion them” is closest" in text.rule_sentence(result)
+    assert text.rule_table(result, "")["Rule"][3] == "Apportion them (CS-4)"
+    assert "Apportion them, in use" in [t.name for t in validated(figures.rule_figure(result)).data]
 
 
 def test_the_rules_with_no_unknown_cause_and_with_no_known_one():

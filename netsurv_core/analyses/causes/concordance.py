@@ -159,12 +159,3 @@ def kappa_within_follow_up(pairs: Pairs, splits: Sequence[Split]) -> dict[str, S
         for code, label in enumerate(_BANDS)
         if (pairs.compared & (band == code)).any()
     }
-
-
-def __getattr__(name: str) -> object:
-    """Until their importers have followed these two names to their new homes."""
-    from importlib import import_module
-
-    if name in ("concordance", "p_value"):
-        return getattr(import_module("netsurv_core.exhibits.causes.concordance"), name)
-    raise AttributeError(name)

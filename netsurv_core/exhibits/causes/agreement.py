@@ -142,7 +142,7 @@ def _levels_of(bands: dict[str, Subgroups], overall: Subgroups) -> pd.MultiIndex
 
 def _assumptions(pairs: Pairs, analysis: Analysis) -> Assumptions:
     selected = Group(pairs.cohort.take(pairs.selected), None)
-    return assumptions.of_counts(selected, analysis, "official and reviewed")
+    return assumptions.of_counts(selected, analysis, assumptions.BOTH_CODINGS)
 
 
 def _remarks(pairs: Pairs, analysis: Analysis) -> list[str]:

@@ -4,22 +4,35 @@ from netsurv_core.data.analysis import Analysis
 from netsurv_core.engine.group import Group
 from netsurv_core.exhibits.assumptions import Assumptions
 
+BOTH_CODINGS = "official and reviewed"
+
 
 def of_counts(group: Group, analysis: Analysis, cause: str) -> Assumptions:
     """For a result that counts every recorded death, and uses no life table."""
-    return _with_cause(group, Analysis(filters=analysis.filters), analysis, cause=cause)
+    used = Analysis(filters=analysis.filters)
+    return _of(group, used, False, cause=cause, cancer_death=_cancer_death(group, analysis))
 
 
 def of_both_codings(group: Group, analysis: Analysis) -> Assumptions:
-    """For cause-specific survival under the official and the reviewed cause."""
-    return _with_cause(
+    return _of(
         group,
-        analysis.baseline(),
         analysis,
-        cause="official and reviewed",
+        analysis.weights == "life-table",
+        cause=BOTH_CODINGS,
+        cancer_death=_cancer_death(group, analysis),
         unknown_rule=analysis.unknown_rule,
         weights=analysis.weights,
     )
+
+
+def of_definitions(group: Group, analysis: Analysis) -> Assumptions:
+    rule, weights = analysis.unknown_rule, analysis.weights
+    return _of(group, analysis, True, cause=analysis.cause, unknown_rule=rule, weights=weights)
+
+
+def of_rules(group: Group, analysis: Analysis) -> Assumptions:
+    codes = _cancer_death(group, analysis)
+    return _of(group, analysis, True, cause=analysis.cause, cancer_death=codes)
 
 
 def unused_settings(analysis: Analysis, counts_deaths: bool = False) -> list[str]:
@@ -32,16 +45,14 @@ def unused_settings(analysis: Analysis, counts_deaths: bool = False) -> list[str
     return said
 
 
-def _with_cause(
-    group: Group, used: Analysis, chosen: Analysis, cause: str, **further: str
-) -> Assumptions:
-    codes = ", ".join(group.cohort.cause_codes.cancer)
+def _of(group: Group, analysis: Analysis, uses_life_table: bool, **cause: str) -> Assumptions:
+    """Each of these results varies one setting of the cause, so it lists the others itself."""
     return Assumptions.of(
-        group,
-        used,
-        uses_life_table=used.weights == "life-table",
-        uses_cause=False,
-        cause=cause,
-        cancer_death=chosen.definition.label if chosen.definition else codes,
-        **further,
+        group, analysis.baseline(), uses_life_table=uses_life_table, uses_cause=False, **cause
     )
+
+
+def _cancer_death(group: Group, analysis: Analysis) -> str:
+    if analysis.definition:
+        return analysis.definition.label
+    return ", ".join(group.cohort.cause_codes.cancer)

@@ -98,7 +98,7 @@ def _figure(table: pd.DataFrame) -> go.Figure:
             "title": {"text": "Year of follow-up" if index == len(panels) // 2 else ""},
         }
         place = {"x": (left + right) / 2, "y": 1, "xref": "paper", "yref": "paper"}
-        title = "All ages" if age == ALL else f"Age {age}"
+        title = "All ages" if age == ALL else f"Age<br>{age}"
         titles.append({"text": f"<b>{title}</b>", "yanchor": "bottom", "showarrow": False, **place})
         traces += [
             {
@@ -116,10 +116,10 @@ def _figure(table: pd.DataFrame) -> go.Figure:
         ]
     return style.figure(
         traces,
-        320,
+        340,
         barmode="stack",
         annotations=titles,
-        legend={"orientation": "h", "x": 0, "y": 1.1, "yanchor": "bottom", "traceorder": "normal"},
-        margin={"l": 60, "r": 8, "t": 56, "b": 56},
+        legend={"orientation": "h", "x": 0, "y": 1.18, "yanchor": "bottom", "traceorder": "normal"},
+        margin={"l": 60, "r": 8, "t": 72, "b": 56},
         **layout,
     )

@@ -25,7 +25,6 @@ from netsurv_core.engine.fractions import missing_cause
 from netsurv_core.engine.group import Group
 from netsurv_core.engine.marks import why_marked
 from netsurv_core.engine.methods import curve
-from netsurv_core.exhibits.assumptions import Assumptions
 from netsurv_core.exhibits.causes import assumptions, text
 from netsurv_core.exhibits.causes import survival_figures as figures
 from netsurv_core.exhibits.exhibit import Exhibit
@@ -75,9 +74,9 @@ def coding_by_subgroup_exhibit(
         assumptions.of_both_codings(everyone, analysis),
         text.subgroup_sentence(rows, years, analysis),
         draw=partial(figures.subgroup_difference_figure, rows, years),
+        printed=text.subgroup_table(rows),
         numbers={"Codings by subgroup": rows},
-        caption="Official minus reviewed survival, with 95% intervals. A hollow marker rests on "
-        "too few patients or deaths to be reliable.",
+        caption="Official minus reviewed, with 95% intervals. Hollow markers are unreliable.",
         wide=True,
     )
 
@@ -103,21 +102,14 @@ def definitions_exhibit(
     remarks = [*offered.notes, *result.notes, *assumptions.unused_settings(analysis)]
     if "seer" in offered.definitions:
         remarks.insert(
-            0, f"SEER is the US cancer registries' programme. Its lists are the {SEER_EDITION}."
+            0, f"SEER, the US registries' programme, also counts related deaths: {SEER_EDITION}."
         )
     if not offered.has_icd:
         remarks.insert(0, text.not_icd(cohort))
     return Exhibit(
         "definitions",
         "Survival under each definition of a cancer death",
-        Assumptions.of(
-            everyone,
-            used.but(definition=None),
-            uses_cause=False,
-            cause=analysis.cause,
-            unknown_rule=analysis.unknown_rule,
-            weights=analysis.weights,
-        ),
+        assumptions.of_definitions(everyone, used),
         text.definition_sentence(result),
         draw=partial(figures.definition_figure, result, label(analysis.definition)),
         printed=text.definition_table(result),
@@ -138,9 +130,7 @@ def unknown_causes_exhibit(group: Group, analysis: Analysis) -> Exhibit:
     return Exhibit(
         "unknown-cause-rules",
         "Four rules for deaths of unknown cause",
-        Assumptions.of(
-            group, used, uses_cause=False, **assumptions.of_counts(group, used, used.cause).further
-        ),
+        assumptions.of_rules(group, used),
         text.rule_sentence(result),
         draw=partial(figures.rule_figure, result),
         printed=text.rule_table(result, percent(net["estimate"]) + mark),
@@ -148,7 +138,7 @@ def unknown_causes_exhibit(group: Group, analysis: Analysis) -> Exhibit:
         caption=f"{_why_ederer(result, net['estimate'])} Differences are in points, at each year's "
         "end. The closest rule need not be the right one: it may only offset another error.",
         remarks=[
-            "Leaving a patient out drops all their follow-up. Sharing out splits each such death "
+            "Leaving a patient out drops all their follow-up. Apportioning splits each such death "
             "like the known deaths of the same year of follow-up. Relative survival keeps "
             "everyone. CS-1 to CS-4 are Gamel and Vogel's names for the rules.",
             "These curves are not age-standardised." if analysis.standardise else "",
@@ -168,6 +158,7 @@ def _why_ederer(result: ByRule, pohar_perme: float) -> str:
         "over that expected for the whole cohort. Like the four curves beside it, it is "
         "unweighted, so over time it leans towards the younger patients, who outlive other "
         "causes. The comparison of the two settings uses Pohar-Perme, whose weights keep the older "
-        f"ones counted. At {counted(result.years, 'year')} Ederer I gives {ederer} and Pohar-Perme "
+        "ones counted, though it can fall short once few of them are left. At "
+        f"{counted(result.years, 'year')} Ederer I gives {ederer} and Pohar-Perme "
         f"{percent(pohar_perme)}."
     )

@@ -9,7 +9,7 @@ from netsurv_core.analyses.causes.survival import RELATIVE_SURVIVAL, ByCoding, B
 from netsurv_core.analyses.causes.unknown import ByRule
 from netsurv_core.base.wording import counted
 from netsurv_core.exhibits import style
-from netsurv_core.exhibits.causes.text import RULES, difference_remarks
+from netsurv_core.exhibits.causes.text import RULES
 from netsurv_core.exhibits.forest import Series, forest
 from netsurv_core.exhibits.style import Look, Trace
 
@@ -42,9 +42,8 @@ def subgroup_difference_figure(rows: pd.DataFrame, years: float) -> go.Figure:
     return forest(
         rows["level"].tolist(),
         [Series(_DIFFERENCE, points[0], points[1], points[2], rows["reliable"])],
-        f"Official minus reviewed at {counted(years, 'year')}, points",
+        f"Difference at {counted(years, 'year')}, points",
         sections=rows["factor"].tolist(),
-        remarks=difference_remarks(rows),
         reference=0,
         number_format="+.1f",
     )
@@ -134,8 +133,8 @@ def _side_by_side(
     return style.figure(
         traces,
         350,
-        xaxis={**time, "domain": (0, 0.52)},
-        xaxis2={**time, "domain": (0.62, 1), "anchor": "y2"},
+        xaxis={**time, "domain": (0, 0.54)},
+        xaxis2={**time, "domain": (0.6, 1), "anchor": "y2"},
         yaxis={
             **style.PERCENT_AXIS,
             "title": {"text": survival_title},
@@ -144,9 +143,11 @@ def _side_by_side(
         yaxis2={
             "title": {"text": difference_title, "standoff": 6},
             "anchor": "x2",
+            "side": "right",  # on a phone there is no room for it between the panels
             "zeroline": True,
             "zerolinecolor": style.MUTED,
         },
+        margin={"l": 60, "r": 56, "t": 36, "b": 48},
         shapes=shapes,
         annotations=notes,
         hovermode="x unified",

@@ -36,8 +36,8 @@ from netsurv_core.exhibits.sentences import (
 RULES: dict[UnknownRule, str] = {
     "omit": "Leave those patients out",
     "cancer": "Count them as cancer",
-    "other": "Count them as other causes",
-    "apportion": "Share them out",
+    "other": "Count them as other",
+    "apportion": "Apportion them",
 }
 _NO_ODDS = {
     odds.NONE_DISAGREE: "no death in the group is discordant, so its odds are zero",
@@ -166,8 +166,9 @@ def bands_sentence(bands: dict[str, Subgroups]) -> str:
     if not tested:
         return opening
     name, band, p = min(tested, key=lambda test: test[2])
-    if p >= 0.05:
-        return f"{opening} Within these bands, the differences between groups could be chance."
+    if p * len(tested) >= 0.05:  # Bonferroni's rule, since the smallest p is picked
+        chance = "Allowing for the number of tests, differences within a band could be chance."
+        return f"{opening} {chance}"
     return (
         f"{opening} Within them it varies most clearly with {_mid_sentence(name)}, at {band} years "
         f"({p_value(p)}, the smallest of {counted(len(tested), 'test')})."
@@ -179,15 +180,16 @@ def bands_table(bands: dict[str, Subgroups], levels: pd.MultiIndex) -> pd.DataFr
     rows = []
     by_level = {band: found.rows.set_index(["factor", "level"]) for band, found in bands.items()}
     for factor, group in levels.to_frame(index=False).groupby("factor", sort=False):
-        for position, level in enumerate(group["level"]):
-            cells = [_kappa_cell(table, (factor, level)) for table in by_level.values()]
-            rows.append([factor if position == 0 else "", level, *cells])
+        if factor:
+            rows.append([f"{factor}:", *[""] * len(bands)])
+        for level in group["level"]:
+            rows.append([level, *(_kappa_cell(one, (factor, level)) for one in by_level.values())])
         if factor:
             tests = [found.tests[factor] for found in bands.values()]
-            rows.append(["", "p for trend", *(p_value(one.trend_p, False) for one in tests)])
+            rows.append(["p for trend", *(p_value(one.trend_p, False) for one in tests)])
             differences = (p_value(one.difference_p, False) for one in tests)
-            rows.append(["", "p for any difference", *differences])
-    return pd.DataFrame(rows, columns=["Factor", "Group", *(f"{band} years" for band in bands)])
+            rows.append(["p for any difference", *differences])
+    return pd.DataFrame(rows, columns=["Group", *(f"{band} years" for band in bands)])
 
 
 def _kappa_cell(table: pd.DataFrame, key: tuple[str, str]) -> str:
@@ -247,21 +249,28 @@ def subgroup_sentence(rows: pd.DataFrame, years: float, analysis: Analysis) -> s
     top = trusted.loc[trusted["difference"].abs().idxmax()]
     if top["difference"] == 0:
         return f"{when(years, analysis)} the review changes nothing in any reliable subgroup."
+    limits = top[["difference", "difference_lower", "difference_upper"]]
     return (
-        f"{when(years, analysis)} the review matters most where {_mid_sentence(top['factor'])} is "
-        f"{top['level']}: {percent(top['official'])} by the official cause and "
-        f"{percent(top['reviewed'])} by the reviewed one."
+        f"{when(years, analysis)} the largest difference in a reliable subgroup is "
+        f"{points_with_interval(*limits)} points, where {_mid_sentence(top['factor'])} is "
+        f"{top['level']}."
     )
 
 
-def difference_remarks(rows: pd.DataFrame) -> list[str]:
-    return [
-        f"{percent(row.official)} − {percent(row.reviewed)} = "
-        + points_with_interval(row.difference, row.difference_lower, row.difference_upper)
-        if np.isfinite(row.difference)
-        else "no estimate"
+def subgroup_table(rows: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "Subgroup": f"{row.factor}: {row.level}" if row.factor else row.level,
+            "Patients": f"{row.patients:,}",
+            "Official": percent(row.official),
+            "Reviewed": percent(row.reviewed),
+            "Difference, points": points_with_interval(
+                row.difference, row.difference_lower, row.difference_upper
+            )
+            + reliability_mark(row.reliable or np.isnan(row.difference)),
+        }
         for row in rows.itertuples()
-    ]
+    )
 
 
 def definition_sentence(result: ByDefinition) -> str:
