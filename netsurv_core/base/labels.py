@@ -10,10 +10,10 @@ import pandas as pd
 
 _UNACCENTED = str.maketrans({"ø": "o", "ł": "l", "æ": "ae", "đ": "d", "ı": "i"})
 _UNKNOWN = re.compile(
-    r"\b(unknown|unk|not (known|stated|specified|recorded|available)|unspecified|undetermined"
-    r"|indeterminate|missing|unbekannt|inconnue?|desconocid[oa]|desconhecid[oa]|ignorad[oa]"
-    r"|sconosciut[oa]|ignot[oa]|non not[oa]|onbekend|okand|ukendt|ukjent|tuntematon|nieznan[ya]"
-    r"|neznam[oya]|neznano?|ismeretlen)\b"
+    r"\b(unknown|unk|not (known|stated|specified|recorded|available|reported)|unspecified"
+    r"|undetermined|indeterminate|missing|unbekannt|inconnue?|desconocid[oa]|desconhecid[oa]"
+    r"|ignorad[oa]|sconosciut[oa]|ignot[oa]|non not[oa]|onbekend|okand|ukendt|ukjent|tuntematon"
+    r"|nieznan[ya]|neznam[oya]|neznano?|ismeretlen)\b"
 )
 
 

@@ -15,6 +15,8 @@ from netsurv_core.reading.cohorts.options import (
     AgeUnit,
     DateOrder,
     DateOrigin,
+    HazardUnit,
+    Sex,
     TimeUnit,
     TwoDigitYears,
 )
@@ -27,6 +29,14 @@ class CohortFlags:
     map: Annotated[Repeated, flag(f"Repeatable. Roles: {', '.join(ROLES)}.", "ROLE=COLUMN")] = None
     time_unit: Annotated[TimeUnit | None, flag("The unit of the follow-up time.")] = None
     age_unit: Annotated[AgeUnit | None, flag("The unit of the age.")] = None
+    hazard_unit: Annotated[HazardUnit | None, flag("What the expected hazard is per.")] = None
+    sex: Annotated[Sex | None, flag("Everyone's sex, if no column has it.")] = None
+    diagnosis_year: Annotated[
+        int | None, flag("Everyone's year of diagnosis, if no column has it.", "YEAR")
+    ] = None
+    exact: Annotated[
+        Text, flag("Take whole ages, or whole follow-up times, as exact.", "ages,months,years")
+    ] = None
     dead: Annotated[Text, flag("The statuses that mean dead.", "VALUES")] = None
     cancer: Annotated[Text, flag("Causes that are the cancer; C18-C20 is a range.", "VALUES")] = (
         None
@@ -46,6 +56,10 @@ class CohortFlags:
         bool, Option("--exclude-dco", help="Leave out death-certificate-only cases.")
     ] = False
     closing_date: Annotated[Text, flag("End all follow-up on this date.", "YYYY-MM-DD")] = None
+    alive_at_closing: Annotated[
+        bool, Option("--alive-at-closing", help="Follow the undated living to the closing date.")
+    ] = False
+    accept: Annotated[Text, flag("Go on past these doubts, with a warning.", "NAMES")] = None
     excluded: Annotated[Text, flag("Write the rows left out, and why, as CSV.", "FILE")] = None
 
     def load(self) -> Cohort:

@@ -9,8 +9,16 @@ from netsurv_core.base.errors import NetsurvError
 from netsurv_core.base.settings import Settings
 from netsurv_core.base.units import Bools
 
-_ICD10 = re.compile(r"([A-Z][0-9]{2})\.?([0-9]{0,2})X?")
-_ICD9 = re.compile(r"([0-9]{3})(?:\.([0-9]{1,2})|([0-9]?))")
+# A category, with a subcategory after any mark or none, or with the filler X or a dash for it.
+_ICD10 = re.compile(r"([A-Z]) ?-?([0-9]{2})(?:[ .,_/-]?([0-9]{1,2}))?(?:[.,]?[X_–-]{0,2})")
+_ICD9 = re.compile(r"([0-9]{3})(?:[., ]([0-9]{1,2})|([0-9])(?:\.0)?)?(?:[.,]?[X_–-]{0,2})")
+_PREFIX = re.compile(r"^ICD[ -]?(?:9|10)[ :-]*")
+# A code with its title after it, or with the next cause of the certificate.
+_CODE_FIRST = re.compile(
+    r"(\S+?)(?:\s*[:;=]\s*|\s+[-–]\s+|,?\s+)\(?(?:[^\W\d]{2}.*|[A-Z][0-9]{2}.*)"
+)
+_CODE_LAST = re.compile(r"[^\W\d].*[(\[]([^()\[\]]+)[)\]]")
+_LOOKALIKES = str.maketrans("СΑΒΕΙΚ", "CABEIK", "†*+!")
 
 
 class CauseCodes(Settings):
@@ -25,9 +33,17 @@ class CauseCodes(Settings):
 
 def icd_code(text: str) -> str | None:
     """An ICD-10 or ICD-9 code without its dot ("c50.9" gives "C509"), or None for other text."""
-    cleaned = text.strip().upper()
+    cleaned = _PREFIX.sub("", text.upper().translate(_LOOKALIKES).strip())
     match = _ICD10.fullmatch(cleaned) or _ICD9.fullmatch(cleaned)
     return "".join(match.groups("")) if match else None
+
+
+def icd_code_in(label: str) -> str | None:
+    """Also the code in a label such as "C50.9 Breast" or "Breast (C50.9)"."""
+    if code := icd_code(label):
+        return code
+    titled = _CODE_FIRST.fullmatch(label.strip()) or _CODE_LAST.fullmatch(label.strip())
+    return icd_code(titled[1]) if titled else None
 
 
 def covered(labels: Iterable[str], codes: Sequence[str]) -> Bools:
@@ -38,7 +54,7 @@ def covered(labels: Iterable[str], codes: Sequence[str]) -> Bools:
     def is_covered(label: str) -> bool:
         if label.strip().casefold() in literal:
             return True
-        code = icd_code(label) if spans else None
+        code = icd_code_in(label) if spans else None
         # A bare category such as C50 counts as C50.0, which is how death files pad it.
         return code is not None and any(low <= code.ljust(5, "0") <= high for low, high in spans)
 
@@ -52,7 +68,7 @@ def check_ranges(codes: Iterable[str]) -> None:
 
 
 def _icd_span(code: str) -> tuple[str, str] | None:
-    ends = [icd_code(end) for end in re.split(r"[-–]", code)]
+    ends = [icd_code(end) for end in ([code] if icd_code(code) else re.split(r"[-–]", code))]
     first, last = ends[0], ends[-1]
     if len(ends) > 2 or first is None or last is None:
         return None

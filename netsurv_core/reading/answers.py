@@ -23,9 +23,13 @@ DecimalMark = Annotated[Literal[".", ","] | None, BeforeValidator(_as_mark)]
 
 
 def as_flags(options: Mapping[str, object]) -> str:
-    """Such as `--time-unit days --dead 1,2`."""
-    texts = {n: ",".join(v) if isinstance(v, tuple) else str(v) for n, v in options.items()}
-    return " ".join(f"--{n.replace('_', '-')} {as_argument(text)}" for n, text in texts.items())
+    """Such as `--time-unit days --dead 1,2`. An option that is True is a flag without a value."""
+    words = []
+    for name, value in options.items():
+        words.append(f"--{name.replace('_', '-')}")
+        if value is not True:
+            words.append(as_argument(",".join(value) if isinstance(value, tuple) else str(value)))
+    return " ".join(words)
 
 
 def as_argument(text: str) -> str:

@@ -16,8 +16,43 @@ from netsurv_core.reading.life_tables import LifeTableOptions, load_life_table
 def read_cohort(source: str | PathLike[str] | pd.DataFrame, **options: Any) -> Cohort:
     """Read a file or a data frame. What was assumed or left out is in the cohort's `notes`.
 
-    The options are the command line's, with underscores; `columns` is `--map`:
-    `read_cohort("patients.csv", columns={"time": "surv"}, time_unit="days", dead=[1, 2])`.
+    For example, `read_cohort("patients.csv", columns={"time": "surv"}, dead=[1, 2])`. An option
+    that is not given is worked out from the file. Where the file leaves it open, `AmbiguousInput`
+    is raised, and each of its `choices` has the `options` that settle it.
+
+    Args:
+        source: The path of a file, or a data frame.
+        columns: The column for each role, or "" for none. The roles are sex, birth_date, age,
+            diagnosis_date, diagnosis_year, exit_date, death_date, time, death_time, status, cause,
+            reviewed_cause, expected_hazard, id, sequence and death_certificate_only.
+        dead: The values of the vital status that mean dead, from any cause.
+        cancer: The causes that are the cancer: values, ICD codes, or ranges such as "C18-C20".
+        unknown: The causes that mean unknown, besides those that always do.
+        male: The code for male.
+        female: The code for female.
+        sex: "male" or "female" for everyone, where the file has no column for it.
+        diagnosis_year: Everyone's year of diagnosis, where the file has no column for it.
+        time_unit: "days", "months" or "years".
+        age_unit: "days", "months" or "years", or "mixed" for years up to 125 and a smaller unit
+            above that.
+        hazard_unit: What the expected hazard is per: "year", "month" or "day", or "percent",
+            "per-1000" or "per-100000" of person-years.
+        exact: Which whole numbers are exact, and not completed units: any of "ages", and "months"
+            and "years" of follow-up.
+        date_order: "dmy", "mdy" or "ymd", for dates that read in several ways.
+        date_origin: "excel", "stata" or "r", for dates that are a count of days.
+        two_digit_years: "under-100" or "adults", for two-digit years of birth.
+        sheet: The sheet of a workbook, or the file in a zip.
+        encoding: The text's encoding, such as "cp1250".
+        decimal: The decimal mark, "point" or "comma".
+        ages: The lowest and highest age at diagnosis to keep, such as (15, 99).
+        first_primary: Whether to keep first primary tumours only.
+        exclude_dco: Whether to leave out cases known from a death certificate only.
+        closing_date: The day on which all follow-up ends, as a date or like "2012-12-31".
+        alive_at_closing: Whether the living who have no date or time of exit are followed to the
+            closing date, and not left out.
+        accept: The doubts that give a warning and no longer stop the reading: any of "exclusions",
+            "late-deaths", "birth-dates", "icd-revisions" and "time-units".
     """
     settings = CohortOptions(**options)
     if isinstance(source, pd.DataFrame):

@@ -1,5 +1,8 @@
 """The report's account of its patients."""
 
+from functools import partial
+
+from netsurv_core.exhibits.cohort.checks import checks_exhibit
 from netsurv_core.exhibits.cohort.flow import flow_exhibit
 from netsurv_core.exhibits.cohort.patients import patients_exhibit
 from netsurv_core.exhibits.exhibit import Exhibit
@@ -14,21 +17,24 @@ def _patients(inputs: ReportInputs) -> Exhibit:
 
 
 def _flow(inputs: ReportInputs) -> Exhibit:
-    remarks, reading = [], inputs.reading
-    if reading:
-        remarks = cohort_notes(reading.assumptions, reading.cohort, reading.options)
-    elif example := inputs.saved.cohort.example:
+    remarks = []
+    if example := inputs.saved.cohort.example:
         remarks = [EXAMPLES[example].description]
     elif recipe := inputs.saved.cohort.laboratory:
         remarks = [f"Simulated in the laboratory, with seed {recipe.seed}."]
     selected, filters = inputs.everyone().cohort, inputs.analysis.filters
-    made = flow_exhibit(inputs.cohort, reading, selected, filters, remarks)
-    if reading:
-        made.warnings = tuple(cohort_notes(reading.warnings, reading.cohort, reading.options))
-    return made
+    return flow_exhibit(inputs.cohort, inputs.reading, selected, filters, remarks)
+
+
+def _checks(inputs: ReportInputs) -> list[Exhibit]:
+    if not (reading := inputs.reading):
+        return []
+    without_patients = partial(cohort_notes, cohort=reading.cohort, options=reading.options)
+    return [checks_exhibit(reading, without_patients)]
 
 
 ENTRIES = (
     Entry("patients", "The patients' characteristics", _patients, needs_life_table=False),
     Entry("cohort-flow", "Cohort flow", _flow, needs_life_table=False),
+    Entry("file-checks", "Checks of the cohort file", _checks, needs_life_table=False),
 )

@@ -1,27 +1,50 @@
 """The record of a reading: who was left out and why, what was assumed, what needs a look."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
 
 import numpy as np
 import pandas as pd
 
-from netsurv_core.base.errors import NetsurvError
+from netsurv_core.base.errors import AmbiguousInput, Choice, NetsurvError
 from netsurv_core.base.units import Bools, Ints
 from netsurv_core.base.wording import counted, joined
+from netsurv_core.reading.cohorts.options import Doubt, choice
 
 ROWS_READ = "Rows read"
 PATIENTS_ANALYSED = "Patients analysed"
 _LONGEST_VALUE = 60
 
 
+class Topic(StrEnum):
+    STATUS = "Vital status"
+    EXCLUSIONS = "Rows left out"
+    AGES = "Ages"
+    FOLLOW_UP = "Dates and follow-up"
+    CAUSES = "Causes of death"
+    HAZARD = "Expected hazard"
+    OTHER = "Other columns"
+
+
+@dataclass(frozen=True)
+class Check:
+    """What was found under one topic. With neither findings nor warnings, it had no evidence."""
+
+    topic: Topic
+    findings: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
 class Account:
     """A row is counted once, under the first reason that applies to it."""
 
-    def __init__(self, rows: Ints) -> None:
-        self.rows = rows
+    def __init__(self, rows: Ints, accepted: Sequence[Doubt] = ()) -> None:
+        self.rows, self.accepted = rows, accepted
         self.kept = np.ones(len(rows), dtype=bool)
         self.assumptions: list[str] = []
-        self.warnings: list[str] = []
+        self.warnings: dict[str, Topic] = {}
+        self._findings: dict[str, Topic] = {}
         self._counts: dict[str, int] = {}
         self._reason = np.full(len(rows), -1, dtype=np.int8)
 
@@ -29,9 +52,26 @@ class Account:
         if text not in self.assumptions:
             self.assumptions.append(text)
 
-    def warn(self, text: str) -> None:
-        if text not in self.warnings:
-            self.warnings.append(text)
+    def warn(self, topic: Topic, text: str) -> None:
+        self.warnings[text] = topic
+
+    def passed(self, topic: Topic, finding: str) -> None:
+        self._findings[finding] = topic
+
+    def doubt(
+        self, name: Doubt, topic: Topic, problem: str, remedies: Sequence[Choice], go_on: str
+    ) -> None:
+        """Ask, with `go_on` as the last answer. Once that is chosen, it is only a warning."""
+        if name not in self.accepted:
+            raise AmbiguousInput(problem, [*remedies, choice(go_on, accept=(*self.accepted, name))])
+        self.warn(topic, problem)
+
+    def checks(self) -> tuple[Check, ...]:
+        def under(topic: Topic, said: dict[str, Topic]) -> tuple[str, ...]:
+            return tuple(text for text, own in said.items() if own == topic)
+
+        every = (Check(t, under(t, self._findings), under(t, self.warnings)) for t in Topic)
+        return tuple(c for c in every if c.findings or c.warnings or c.topic == Topic.STATUS)
 
     def exclude(self, which: Bools, reason: str) -> None:
         leaving = which & self.kept
@@ -39,6 +79,11 @@ class Account:
             self._counts[reason] = self._counts.get(reason, 0) + int(leaving.sum())
             self._reason[leaving] = list(self._counts).index(reason)
             self.kept &= ~leaving
+
+    def commonest_reason(self, dropped: Bools) -> tuple[str, Bools]:
+        """Why most of some rows were left out, and which of them were for that reason."""
+        place = int(np.argmax(np.bincount(self._reason[dropped])))
+        return list(self._counts)[place], dropped & (self._reason == place)
 
     def point_at(self, which: Bools | Ints) -> str:
         """Such as "3 patients (rows 4, 17 and 90)"."""

@@ -1,16 +1,15 @@
 """A column as its distinct values, so that each is looked at once however many rows hold it."""
 
 import re
-import unicodedata
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from netsurv_core.base.errors import NetsurvError
-from netsurv_core.base.labels import label_of, natural_key
+from netsurv_core.base.labels import label_of, natural_key, plain, says_unknown
 from netsurv_core.base.units import Bools, Floats, Ints
 from netsurv_core.reading.files import Sheet, is_missing, parse_numbers
 
@@ -18,20 +17,13 @@ MAX_CODES = 50_000
 _FEW_LEVELS = 20
 _NUMBER = re.compile(r"[+-]?[0-9]+([.,][0-9]+)?")
 _LEGEND_ENTRY = re.compile(r"(?<![\w.])([0-9]+) ?[=:] ?([^\W\d][^0-9,;/()\[\]]*)")
-_UNACCENTED = str.maketrans({"ø": "o", "ł": "l", "æ": "ae", "đ": "d", "ı": "i"})
-_UNKNOWN = re.compile(
-    r"\b(unknown|unk|not (known|stated|specified|recorded|available)|unspecified|undetermined"
-    r"|indeterminate|missing|unbekannt|inconnue?|desconocid[oa]|desconhecid[oa]|ignorad[oa]"
-    r"|sconosciut[oa]|ignot[oa]|non not[oa]|onbekend|okand|ukendt|ukjent|tuntematon|nieznan[ya]"
-    r"|neznam[oya]|neznano?|ismeretlen)\b"
+_WORDS = r"(?P<words>[^\W\d][^0-9,;/()\[\]=:]*)"
+# "dead=0"; then "0 - dead", "(0) dead", "0 if dead" or "0 dead"; and then "dead (0)".
+_WORDS_FIRST = re.compile(rf"{_WORDS}[=:] ?(?P<code>[0-9]{{1,2}})(?![\w.]| ?[=:])")
+_LOOSE_LEGENDS = (
+    re.compile(rf"(?<![\w.])(?P<code>[0-9]{{1,2}})(\) ?| ?[-–] ?|\. | (?:if |for |is )?){_WORDS}"),
+    re.compile(rf"{_WORDS}\((?P<code>[0-9]{{1,2}})\)"),
 )
-
-
-def plain(text: str) -> str:
-    """Lower-case words without accents or punctuation: "Décédé(e)" gives "decede e"."""
-    letters = unicodedata.normalize("NFKD", text.casefold().translate(_UNACCENTED))
-    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return " ".join(re.findall(r"[^\W_]+", bare))
 
 
 def name_words(name: str) -> str:
@@ -44,17 +36,23 @@ def squeezed_name(name: str) -> str:
     return name_words(name).replace(" ", "")
 
 
-def legend_in(name: str) -> dict[str, str]:
-    """The words for each code in a name such as "sex (1=female, 2=male)"."""
-    return {code_key(code): words.strip() for code, words in _LEGEND_ENTRY.findall(name)}
+def legend_in(text: str) -> dict[str, str]:
+    """The words for each code in a name or a label such as "sex (1=female, 2=male)"."""
+    text = re.sub("[\"'“”‘’]", "", text)
+    if entries := _LEGEND_ENTRY.findall(text):
+        return {code_key(code): words.strip() for code, words in entries}
+    # "Status: 0 dead, 1 alive" has one entry of the first kind, and two of the second.
+    forms = _LOOSE_LEGENDS[::-1] if text.rstrip(". ").endswith(")") else _LOOSE_LEGENDS
+    legends = [
+        {code_key(entry["code"]): entry["words"].strip() for entry in form.finditer(text)}
+        for form in (_WORDS_FIRST, *forms)
+    ]
+    fullest = max(legends, key=len)
+    return fullest if len(fullest) > 1 or "=" in text or " if " in text else {}
 
 
 def without_legend(name: str) -> str:
     return _LEGEND_ENTRY.sub(" ", name)
-
-
-def says_unknown(label: str) -> bool:
-    return bool(_UNKNOWN.search(plain(label)))
 
 
 def number_in(label: str) -> float | None:
@@ -79,9 +77,9 @@ def spread(values: np.ndarray | list, index: Ints, blank: object) -> np.ndarray:
     return np.append(np.asarray(values, dtype=np.asarray(blank).dtype), blank)[index]  # type: ignore[call-overload]
 
 
-def examples(column: pd.Series) -> list[str]:
-    labels = map(label_of, column.head(1_000).dropna().unique())
-    return [label for label in labels if not is_missing(label)][:3]
+def examples(column: pd.Series, most: int = 3) -> list[str]:
+    labels = map(label_of, column.head(100_000).dropna().head(1_000).unique())
+    return [label for label in labels if not is_missing(label)][:most]
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,13 +90,16 @@ class Codes:
     labels: list[str]  # those that occur, in natural order
     index: Ints  # into `labels`; -1 for a blank
     stored_as: Mapping[str, str]  # the code behind each value label
+    description: str = ""  # the variable's label, or another heading of its column
 
     @classmethod
     def of(cls, sheet: Sheet, name: str) -> "Codes":
-        return cls.from_column(sheet.frame[name], sheet.value_codes.get(name, {}))
+        codes = cls.from_column(sheet.frame[name])
+        stored_as = sheet.value_codes.get(name, {})
+        return replace(codes, stored_as=stored_as, description=sheet.description(name))
 
     @classmethod
-    def from_column(cls, column: pd.Series, stored_as: Mapping[str, str] | None = None) -> "Codes":
+    def from_column(cls, column: pd.Series) -> "Codes":
         name = str(column.name)
         index, values = distinct(column)
         if len(values) > MAX_CODES:
@@ -112,7 +113,11 @@ class Codes:
         labels = sorted((t for t in found if not is_missing(t)), key=lambda t: (natural_key(t), t))
         position = {label: place for place, label in enumerate(labels)}
         recoded = spread([position.get(text, -1) for text in texts], index, np.int32(-1))
-        return cls(name, labels, recoded, stored_as or {})
+        return cls(name, labels, recoded, {})
+
+    @property
+    def legend(self) -> dict[str, str]:
+        return legend_in(self.name) or legend_in(self.description)
 
     @cached_property
     def _labels_by_key(self) -> dict[str, list[str]]:

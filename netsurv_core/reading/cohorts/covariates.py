@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from netsurv_core.base.errors import AmbiguousInput
-from netsurv_core.reading.cohorts.account import Account
+from netsurv_core.reading.cohorts.account import Account, Topic
 from netsurv_core.reading.cohorts.columns import MAX_CODES, distinct, numbers_or_none, spread
 from netsurv_core.reading.files import Sheet, is_missing
 
@@ -30,8 +30,9 @@ def _typed(column: pd.Series, sheet: Sheet, account: Account) -> np.ndarray | pd
     except AmbiguousInput:
         numbers = None
         account.warn(
+            Topic.OTHER,
             f"'{column.name}' is kept as text, since its numbers could hold decimals or thousands. "
-            "Give the decimal mark (--decimal) to use it as a number."
+            "Give the decimal mark (--decimal) to use it as a number.",
         )
     return _tidy_levels(column, account) if numbers is None else numbers
 

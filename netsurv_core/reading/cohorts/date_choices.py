@@ -10,7 +10,7 @@ import pandas as pd
 
 from netsurv_core.base.errors import AmbiguousInput, NetsurvError
 from netsurv_core.base.units import DAYS_PER_YEAR, Floats
-from netsurv_core.reading.cohorts.account import Account, quoted
+from netsurv_core.reading.cohorts.account import Account, Topic, quoted
 from netsurv_core.reading.cohorts.columns import examples
 from netsurv_core.reading.cohorts.date_text import ORDERS
 from netsurv_core.reading.cohorts.dates import (
@@ -21,7 +21,9 @@ from netsurv_core.reading.cohorts.dates import (
     written_dates,
 )
 from netsurv_core.reading.cohorts.options import ROLES, CohortOptions, choice
+from netsurv_core.reading.cohorts.registries import is_encr_year
 from netsurv_core.reading.cohorts.split_dates import finer_columns, joined_dates
+from netsurv_core.reading.cohorts.status_words import died_in_words
 from netsurv_core.reading.files import Sheet
 
 ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
@@ -40,15 +42,20 @@ def read_dates(
 ) -> tuple[dict[str, Dates], dict[str, str | None]]:
     """The dates of each role, and the options that were settled on the way."""
     timed_by_dates = bool(columns.keys() & {"exit_date", "death_date"})
+    join_months = timed_by_dates or is_encr_year(columns.get("diagnosis_date", ""))
     written = {
-        role: written_dates(_whole_dates(sheet, name, timed_by_dates, account))
+        role: written_dates(_whole_dates(sheet, name, join_months, account))
         for role, name in columns.items()
     }
     orders = _settle_orders(written, options.date_order, account)
     origin = _settle_origin(written, options.date_origin, account)
     dates = {}
     for role, column in written.items():
-        dates[role] = found = column.settled(orders.get(role, "ymd"), _ORIGINS[origin or "r"])
+        order, zero = orders.get(role, "ymd"), _ORIGINS[origin or "r"]
+        found = _swapped_back(column, order, zero, account).settled(order, zero)
+        if role == "death_date":
+            found = _without_common_non_date(found, column, account)
+        dates[role] = found
         if np.isfinite(found.days).sum() < 0.5 * (~found.blank).sum():
             unread = sheet.frame[column.name][np.isnan(found.days) & ~found.blank]
             raise NetsurvError(
@@ -66,10 +73,45 @@ def read_dates(
     return dates, {"date_order": used.pop() if len(used) == 1 else None, "date_origin": origin}
 
 
-def _whole_dates(sheet: Sheet, name: str, timed_by_dates: bool, account: Account) -> pd.Series:
+def _without_common_non_date(dates: Dates, column: WrittenDates, account: Account) -> Dates:
+    """One impossible date of death in many rows, such as 0001-01-01, is a way to leave it blank."""
+    unread = np.isnan(dates.days) & ~dates.blank
+    if not unread.any():
+        return dates
+    place = int(np.argmax(np.bincount(column.index[unread])))
+    holders, text = column.index == place, column.texts[place]
+    is_common = holders.sum() >= max(3, 0.05 * len(holders), 0.8 * unread.sum())
+    if not is_common or died_in_words(text) or np.isnan(dates.days).all():
+        return dates
+    account.assume(f"In '{column.name}', {quoted([text])} stands for no date.")
+    return replace(dates, blank=dates.blank | holders)
+
+
+def _swapped_back(column: WrittenDates, order: str, zero: float, account: Account) -> WrittenDates:
+    """A spreadsheet set to the other order makes day numbers of the dates up to the 12th alone."""
+    if column.counts is None:
+        return column
+    is_count = np.isfinite(column.counts)
+    year, month, day = to_parts(column.counts[is_count] + zero).T
+    written = column.parts[:, ORDERS.index(order), 2]
+    written = written[written > 0]
+    if len(day) < 10 or len(written) < 3 or not day.max() <= 12 < written.min():
+        return column
+    account.warn(
+        Topic.FOLLOW_UP,
+        f"In '{column.name}' only the dates up to the 12th of a month are day numbers, so a "
+        "spreadsheet has swapped their day and month. They are swapped back: check some against "
+        "the source.",
+    )
+    counts = column.counts.copy()
+    counts[is_count] = from_parts(year, day, month) - zero
+    return replace(column, counts=counts)
+
+
+def _whole_dates(sheet: Sheet, name: str, join_months: bool, account: Account) -> pd.Series:
     """Beside a duration a month alone is not joined, as is usual for SEER's listings."""
     finer = finer_columns(sheet, name)
-    if len(finer) < (1 if timed_by_dates else 2):
+    if len(finer) < (1 if join_months else 2):
         return sheet.frame[name]
     account.assume(f"{quoted([name, *finer])} are joined into one date.")
     return joined_dates(sheet, name, finer)
@@ -102,15 +144,19 @@ def _settle_orders(
         orders[role] = fitting[0]
         if _is_half_converted(column, fitting[0]):
             account.warn(
+                Topic.FOLLOW_UP,
                 f"In '{column.name}' the dates up to the 12th of a month are written differently "
                 "from the later ones. A spreadsheet may have swapped their day and month: check "
-                "some against the source."
+                "some against the source.",
             )
     for order in dict.fromkeys(orders.values()):
         names = [written[role].name for role in orders if orders[role] == order]
         account.assume(f"Dates in {quoted(names)} are read {ORDER_WORDS[order]}.")
     if len(set(orders.values())) > 1:
-        account.warn("The date columns are not all written in one order. Check that this is so.")
+        account.warn(
+            Topic.FOLLOW_UP,
+            "The date columns are not all written in one order. Check that this is so.",
+        )
     return orders
 
 
@@ -178,6 +224,8 @@ def _settle_origin(
     today = days_of(datetime.date.today())
     latest = max(np.quantile(values, 0.9) for values in counts.values())
     possible = [name for name, zero in _ORIGINS.items() if latest + zero <= today] or ["excel"]
+    if any(c.counts is not None and (c.parts[:, :, 0] >= 0).any() for c in written.values()):
+        possible = ["excel"]  # only a spreadsheet mixes day numbers with text
     if not given and len(possible) > 1:
         name, values = max(counts.items(), key=lambda item: item[1].max())
         raise AmbiguousInput(
@@ -233,6 +281,10 @@ def days_of(date: datetime.date) -> float:
     return float((date - datetime.date(1970, 1, 1)).days)
 
 
+def date_of(days: float) -> datetime.date:
+    return datetime.date(1970, 1, 1) + datetime.timedelta(days=int(np.floor(days)))
+
+
 def in_words(days: float) -> str:
-    date = datetime.date(1970, 1, 1) + datetime.timedelta(days=int(np.floor(days)))
+    date = date_of(days)
     return f"{date.day} {date:%B} {date.year}"

@@ -2,7 +2,7 @@
 
 import re
 
-from netsurv_core.reading.cohorts.columns import plain
+from netsurv_core.base.labels import plain
 
 # Year, month and day. An unknown month or day is 0, and a two-digit year is below 100.
 Parts = tuple[int, int, int]
@@ -44,6 +44,8 @@ def readings(text: str) -> tuple[Parts, ...]:
     numbers = [token for token in tokens if token.isdigit()]
     words = [token for token in tokens if not token.isdigit() and token not in _FILLERS]
     words = [word for word in words if not _WEEKDAY.fullmatch(word)]
+    if words == ["m"] and len(numbers) == 2:  # 1977m9, as Stata and Eurostat write a month
+        words = []
     if len(words) == 1 and (month := _MONTH.match(words[0])):
         return (_with_month_name(month.lastindex or 0, numbers),) * 3
     if words or not numbers:

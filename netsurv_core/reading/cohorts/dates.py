@@ -13,9 +13,10 @@ import pyarrow.compute as pc
 from netsurv_core.base.errors import NetsurvError
 from netsurv_core.base.labels import label_of
 from netsurv_core.base.units import Bools, Floats, Ints, new_year
-from netsurv_core.reading.cohorts.columns import distinct, says_unknown, spread
+from netsurv_core.reading.cohorts.columns import distinct, spread
 from netsurv_core.reading.cohorts.date_text import NO_DATE, ORDERS, TIME_OF_DAY, readings
-from netsurv_core.reading.files import is_missing, parse_numbers
+from netsurv_core.reading.cohorts.status_words import stands_for_nothing
+from netsurv_core.reading.files import parse_numbers
 
 EARLIEST, LATEST = new_year([1800, 2201])
 _LARGEST_COUNT = 80_000  # of days; Excel reaches it in 2119
@@ -25,6 +26,12 @@ _PLACEHOLDER = re.compile(
     r"[0/. -]+|[9/. -]+|9999[0-9/. -]*|(?!(18|19|20)[0-9]{2})[0-9]{2}\W?[0-9]{2}\W?9999"
 )
 _MAX_DISTINCT_DATES = 300_000
+_SECONDS_PER_DAY = 86_400
+_SPSS_ORIGIN = -141_428  # 14 October 1582, in days since 1970
+_DAY_NUMBER = re.compile(r"-?[0-9]{1,5}([.,][0-9]+)?")
+_YEAR_DOT_MONTH = re.compile(r"((?:18|19|20|21)[0-9]{2})[.,]([0-9]{1,2})")
+_MONTH_AND_YEAR = re.compile(r"(0?[1-9]|1[0-2])\.?((?:18|19|20)[0-9]{2})")
+WIDTH_IN_DAYS = np.array([0.0, 31.0, 366.0])  # of a date of each precision
 
 
 class Precision(IntEnum):
@@ -51,7 +58,7 @@ class WrittenDates:
     index: Ints
     texts: list[str]
     parts: Ints  # by value, order, and year, month, day
-    counts: Floats | None = None  # of days, where the column holds those and not parts
+    counts: Floats | None = None  # of days; NaN for a value that is written as a date
     form: str = ""  # how the values were understood, where that needs saying
 
     def days_if(self, order: str) -> Floats:
@@ -63,10 +70,10 @@ class WrittenDates:
 
     def settled(self, order: str, origin: float) -> Dates:
         year, month, day = self.parts[:, ORDERS.index(order)].T
-        if self.counts is None:
-            days, precision = self.days_if(order), (day == 0).astype(int) + (month == 0)
-        else:
-            days, precision = np.floor(self.counts) + origin, np.zeros_like(day)
+        days, precision = self.days_if(order), (day == 0).astype(int) + (month == 0)
+        if self.counts is not None:
+            days = np.where(year < 0, np.floor(self.counts) + origin, days)
+            precision = np.where(year < 0, 0, precision)
         days = np.where((days >= EARLIEST) & (days < LATEST), days, np.nan)
         unread = np.flatnonzero(np.isnan(days))
         blank = np.zeros(len(days), dtype=bool)
@@ -107,6 +114,8 @@ def written_dates(column: pd.Series) -> WrittenDates:
     if not isinstance(column.dtype, pd.CategoricalDtype):
         return _from_numbers(name, index, values.to_numpy(dtype=np.float64))
     index, texts = _without_time_of_day(index, values)
+    if mixed := _counts_among_dates(name, index, texts):
+        return mixed
     sample = [text for text in texts[:: len(texts) // 200 + 1] if not _is_blank(text)]
     if _mostly(np.array([_is_plain_number(text) for text in sample])):
         # A comma in a date is never a thousands mark.
@@ -114,6 +123,8 @@ def written_dates(column: pd.Series) -> WrittenDates:
         numbers = parse_numbers(pointed, False)
         if not any(len(text) > 4 and text.startswith("0") for text in sample):
             return _from_numbers(name, index, numbers, texts)
+    if months := _as_month_and_year(texts):
+        return replace(_from_texts(name, index, months), form="a month and a year, as in 091977")
     return _from_texts(name, index, texts)
 
 
@@ -135,7 +146,11 @@ def date_precision(column: pd.Series) -> Precision | None:
 
 def _is_blank(text: str) -> bool:
     """Also 00/00/0000 and the year 9999, which registries write where there is no date."""
-    return is_missing(text) or bool(_PLACEHOLDER.fullmatch(text)) or says_unknown(text)
+    return bool(_PLACEHOLDER.fullmatch(text)) or (not _is_digits(text) and stands_for_nothing(text))
+
+
+def _is_digits(text: str) -> bool:
+    return text[:1].isdigit() and text[-1:].isdigit()
 
 
 def _is_plain_number(text: str) -> bool:
@@ -167,6 +182,65 @@ def _from_texts(name: str, index: Ints, texts: list[str]) -> WrittenDates:
     return WrittenDates(name, index, texts, np.array(parts, dtype=np.int64).reshape(-1, 3, 3))
 
 
+def _counts_among_dates(name: str, index: Ints, texts: list[str]) -> WrittenDates | None:
+    """A spreadsheet makes day numbers of dates, but leaves as text those it cannot hold."""
+    places = [at for at, text in enumerate(texts) if text[:5].lstrip("-").isdigit()]
+    places = [at for at in places if _DAY_NUMBER.fullmatch(texts[at])]
+    numbers = np.array([float(texts[at].replace(",", ".")) for at in places])
+    usable = (numbers != 0) & (np.abs(numbers) < _LARGEST_COUNT) & (numbers != 9999)
+    are_years = (numbers >= 1800) & (numbers < 2201)
+    if (usable & ~are_years).sum() < max(3, are_years.sum()) or len(places) == len(texts):
+        return None
+    counts = np.full(len(texts), np.nan)
+    counts[places] = np.where(usable, numbers, np.nan)
+    dates = ["" if _is_plain_number(text) else text for text in texts]
+    written = _from_texts(name, index, dates)
+    if not (written.parts[:, :, 0] >= 0).any():
+        return None
+    return replace(written, texts=texts, counts=counts, form="day numbers mixed with written dates")
+
+
+def _as_month_and_year(texts: list[str]) -> list[str] | None:
+    """Such as 091977 or 91977, where every value that is not blank is so written."""
+    spelt = []
+    for text in texts:
+        found = _MONTH_AND_YEAR.fullmatch(text)
+        if not found and not _is_blank(text):
+            return None
+        spelt.append(f"{found[2]}-{found[1]}" if found else text)
+    # Day numbers such as 41977 look the same, but never have a month past 7.
+    return spelt if any(text[4:5] == "-" and int(text[5:]) > 7 for text in spelt) else None
+
+
+def _as_year_dot_month(name: str, texts: list[str]) -> list[str] | None:
+    """2003.04 is April where no fraction passes .12. Decimal years would fill the whole range."""
+    found = [_YEAR_DOT_MONTH.fullmatch(text) for text in texts]
+    fractions = [match[2] for match in found if match]
+    longer = sum("." in text or "," in text for text in texts) - len(fractions)
+    if longer or len(fractions) < 3 or not any(len(one) == 2 and int(one) for one in fractions):
+        return None
+    if any(int(one) % 99 > 12 for one in fractions):
+        return None
+    is_padded = any(one.startswith("0") and int(one) for one in fractions)
+    if (
+        not is_padded
+        and "1" in fractions
+        and "10" not in fractions
+        and set(fractions) & set("23456789")
+    ):
+        raise NetsurvError(
+            f"'{name}' holds a year and a month, but a value such as "
+            f"'{next(text for text in texts if text.endswith('.1'))}' could be January or October. "
+            "Write it like 1977-01."
+        )
+    # As a number, 2003.10 loses its last zero.
+    october = {"1": "10"} if is_padded or "10" not in fractions else {}
+    return [
+        f"{match[1]}-{october.get(match[2], match[2])}" if match else text
+        for match, text in zip(found, texts, strict=True)
+    ]
+
+
 def _as_year_and_month(texts: list[str]) -> list[str]:
     """Six digits as a year and a month, and five as no date."""
     short = {text for text in texts if len(text) in (5, 6) and text.isdigit()}
@@ -189,8 +263,23 @@ def _from_numbers(
     usual = rows[~np.isnan(rows) & ~np.isin(rows, (0, 99, 9999, 99999, 999999, 99999999))]
     in_years = _mostly((usual >= 1800) & (usual < 2201))
     if in_years and (usual % 1 != 0).any():
+        if np.isclose(usual * 100, np.round(usual * 100), rtol=0, atol=0.02).all():
+            written = texts or [label_of(round(number, 2)) for number in numbers.tolist()]
+            if months := _as_year_dot_month(name, written):
+                form = "a year and a month, as in 1977.09"
+                return replace(_from_texts(name, index, months), form=form)
         days = spread(_decimal_years(numbers), index, np.nan)
         return replace(_from_days(name, days), form="decimal years")
+    spss_days = np.floor(usual / _SECONDS_PER_DAY) + _SPSS_ORIGIN
+    if _mostly((spss_days >= EARLIEST) & (spss_days < LATEST)):
+        days = np.floor(numbers / _SECONDS_PER_DAY) + _SPSS_ORIGIN
+        days = spread(np.where((days >= EARLIEST) & (days < LATEST), days, np.nan), index, np.nan)
+        return replace(_from_days(name, days), form="seconds since 1582, as in SPSS")
+    for unit, per_second in (("milliseconds", 1_000), ("seconds", 1)):
+        # Midnight in some time zone is a whole number of quarters of an hour.
+        if _mostly((usual % (900 * per_second) == 0) & (np.abs(usual) > 1e6 * per_second)):
+            days = np.round(numbers / per_second / _SECONDS_PER_DAY)
+            return replace(_from_numbers(name, index, days), form=f"a count of {unit}")
     if len(numbers) > _MAX_DISTINCT_DATES:  # a time of day makes every value different
         index, numbers = pd.factorize(spread(np.floor(numbers), index, np.nan))
         texts = None
@@ -198,6 +287,8 @@ def _from_numbers(
     if _mostly((usual >= 180_000) & (usual < 220_100) & (usual % 100 % 99 <= 12)):
         written = _from_texts(name, index, _as_year_and_month(texts))
         return replace(written, form="a year and a month, as in 197709")
+    if months := _as_month_and_year(texts):
+        return replace(_from_texts(name, index, months), form="a month and a year, as in 091977")
     are_counts = _mostly(np.abs(usual) < _LARGEST_COUNT) and (np.abs(usual) > 366).any()
     if in_years or not are_counts:
         digits = [

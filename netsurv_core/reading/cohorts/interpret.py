@@ -7,24 +7,28 @@ import numpy as np
 import pandas as pd
 
 from netsurv_core.base.errors import NetsurvError
-from netsurv_core.base.limits import MAX_HAZARD_PER_YEAR
 from netsurv_core.base.units import DAYS_PER_YEAR, Bools, Floats
 from netsurv_core.data.cause_codes import CauseCodes
 from netsurv_core.data.cohort import Coding, Cohort
 from netsurv_core.reading.cohorts import causes, rules
-from netsurv_core.reading.cohorts.account import Account
+from netsurv_core.reading.cohorts.account import Account, Check, Topic
+from netsurv_core.reading.cohorts.checks import Parts, cross_check
+from netsurv_core.reading.cohorts.checks.unmatched_causes import check_causes
 from netsurv_core.reading.cohorts.columns import Codes
 from netsurv_core.reading.cohorts.covariates import covariates
 from netsurv_core.reading.cohorts.durations import read_amounts
+from netsurv_core.reading.cohorts.evidence import Evidence, Sign, recorded_death
+from netsurv_core.reading.cohorts.hazards import expected_hazards
 from netsurv_core.reading.cohorts.options import ROLES, CohortOptions
+from netsurv_core.reading.cohorts.registries import status_codes
 from netsurv_core.reading.cohorts.roles import Roles, settle_roles
-from netsurv_core.reading.cohorts.sex import Sexes, read_sex
-from netsurv_core.reading.cohorts.status import read_status
+from netsurv_core.reading.cohorts.sex import Sexes, one_sex, read_sex
+from netsurv_core.reading.cohorts.status import Status, read_status
 from netsurv_core.reading.cohorts.timeline import Timeline, TimelineReader, point_out_unlikely
+from netsurv_core.reading.cohorts.totals import without_totals
 from netsurv_core.reading.files import Sheet, Source, read_sheet
 
 _CODINGS: dict[Coding, str] = {"official": "cause", "reviewed": "reviewed_cause"}
-_MANY_LEFT_OUT = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +40,7 @@ class CohortReading:
     excluded_columns: pd.DataFrame  # the cells of those rows, in the same order
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
+    checks: tuple[Check, ...]  # the warnings again, by topic, with what passed
 
 
 def read_cohort_source(source: Source, options: CohortOptions | None = None) -> CohortReading:
@@ -45,20 +50,25 @@ def read_cohort_source(source: Source, options: CohortOptions | None = None) -> 
 
 def interpret_cohort(sheet: Sheet, options: CohortOptions | None = None) -> CohortReading:
     """Raises AmbiguousInput where the file reads in several ways and `options` do not say which."""
-    options = options or CohortOptions()
+    options = (options or CohortOptions()).upgraded()
     if sheet.frame.empty:
         raise NetsurvError(f"{sheet.name} has no rows of patients under its column names.")
     if options.decimal:
         sheet = replace(sheet, decimal_comma=options.decimal == ",")
-    account = Account(sheet.rows)
+    account, cells = Account(sheet.rows, options.accept), sheet.frame
     roles = settle_roles(sheet, options)
+    sheet = without_totals(sheet, roles.get("sex"), account)
     times = TimelineReader(sheet, roles, options, account)
     sexes = _sexes(sheet, roles, options, account)
-    died, dead_values = _deaths(sheet, roles, options, times.has_death_date, account)
+    evidence = _evidence(sheet, roles, times)
+    status = _status(sheet, roles, options, evidence, times.recorded_death, account)
+    died = status.dead
     timeline = times.read(died)
-    hazard = _expected_hazard(sheet, roles, account)
+    hazard, hazard_unit = _expected_hazard(sheet, roles, options, timeline, sexes, account)
     account.require_patients()
-    _point_out_losses(account)
+    parts = Parts(sheet, roles, options, timeline, died, status.living, evidence)
+    if correction := cross_check(parts, account):
+        return interpret_cohort(replace(sheet, frame=cells), options.answered(correction))
 
     rules.apply_rules(sheet, roles, options, timeline, account)
     dead, closing = died, rules.closing_day(options)
@@ -94,7 +104,8 @@ def interpret_cohort(sheet: Sheet, options: CohortOptions | None = None) -> Coho
         **times.settled,
         **sexes.settled,
         "columns": {role: roles.get(role, "") for role in ROLES},
-        "dead": dead_values,
+        "dead": status.dead_values,
+        "hazard_unit": hazard_unit,
         "cancer": cause_codes.cancer or options.cancer,
         "unknown": cause_codes.unknown or None,
     }
@@ -103,18 +114,11 @@ def interpret_cohort(sheet: Sheet, options: CohortOptions | None = None) -> Coho
         options.but(**settled),
         account.flow(),
         account.excluded(),
-        sheet.frame[~kept].reset_index(drop=True),
+        cells[~kept].reset_index(drop=True),
         assumptions,
         tuple(account.warnings),
+        account.checks(),
     )
-
-
-def _point_out_losses(account: Account) -> None:
-    if (~account.kept).mean() > _MANY_LEFT_OUT:
-        account.warn(
-            f"{(~account.kept).mean():.0%} of the rows cannot be used. If they differ from the "
-            "rest, the estimates are biased."
-        )
 
 
 def _point_out_oddities(
@@ -124,46 +128,71 @@ def _point_out_oddities(
     if "id" in roles:
         rules.point_out_repeated_ids(sheet.frame[roles["id"]], account)
     if not (dead & account.kept).any():
-        account.warn("Nobody in this cohort died. Check the vital status and its codes.")
+        account.warn(
+            Topic.STATUS, "Nobody in this cohort died. Check the vital status and its codes."
+        )
 
 
 def _sexes(sheet: Sheet, roles: Roles, options: CohortOptions, account: Account) -> Sexes:
-    if "sex" in roles:
-        return read_sex(Codes.of(sheet, roles["sex"]), options, account)
+    column = Codes.of(sheet, roles["sex"]) if "sex" in roles else None
+    if options.sex:
+        return one_sex(options.sex, column, account)
+    if column:
+        return read_sex(column, options, account)
     return Sexes(
         pd.Categorical.from_codes(np.full(len(sheet.rows), -1), ["male", "female"]), {}, {}
     )
 
 
-def _deaths(
-    sheet: Sheet, roles: Roles, options: CohortOptions, dated: Bools | None, account: Account
-) -> tuple[Bools, tuple[str, ...] | None]:
-    """Who died, and the values of the status that say so. `dated` is who has a date of death."""
+def _evidence(sheet: Sheet, roles: Roles, times: TimelineReader) -> Evidence:
+    signs = [times.recorded_death]
+    if "cause" in roles and roles["cause"] != roles.get("status"):
+        has_cause = causes.signs_of_death(Codes.of(sheet, roles["cause"]))
+        signs.append(recorded_death(has_cause, "cause", roles["cause"]))
+    return Evidence((*filter(None, signs), *times.signs_of_life()))
+
+
+def _status(
+    sheet: Sheet,
+    roles: Roles,
+    options: CohortOptions,
+    evidence: Evidence,
+    dated: Sign | None,
+    account: Account,
+) -> Status:
+    """`dated` is who has a date of death or a time to death."""
+    dating = roles.get("death_date") or roles.get("death_time")
     if "status" not in roles:
         assert dated is not None  # or the roles would not have been enough
-        account.assume(f"The dead are those with a date in '{roles['death_date']}'.")
-        return dated, None
-    signs = dated
-    if signs is None and roles.get("cause", roles["status"]) != roles["status"]:
-        signs = causes.signs_of_death(Codes.of(sheet, roles["cause"]))
-    dead, values = read_status(Codes.of(sheet, roles["status"]), options.dead, signs, account)
-    if dated is not None and (revived := dated & ~dead & account.kept).any():
+        what = "date" if "death_date" in roles else "time"
+        account.assume(f"The dead are those with a {what} in '{dating}'.")
+        return Status(dated.rows, ~dated.rows & account.kept, None)
+    column = Codes.of(sheet, roles["status"])
+    registry = status_codes(column.name, sheet.frame.columns)
+    status = read_status(column, options.dead, evidence, registry, account)
+    if dated is not None and (revived := dated.rows & status.living & account.kept).any():
         account.warn(
-            f"'{roles['death_date']}' gives a date of death to the living: "
-            f"{account.point_at(revived)}. They are kept as alive."
+            Topic.STATUS,
+            f"'{dating}' gives a {'date' if 'death_date' in roles else 'time'} of death to the "
+            f"living: {account.point_at(revived)}. They are kept as alive.",
         )
-    return dead, values
+    return status
 
 
-def _expected_hazard(sheet: Sheet, roles: Roles, account: Account) -> Floats | None:
+def _expected_hazard(
+    sheet: Sheet,
+    roles: Roles,
+    options: CohortOptions,
+    timeline: Timeline,
+    sexes: Sexes,
+    account: Account,
+) -> tuple[Floats | None, str | None]:
     if "expected_hazard" not in roles:
-        return None
-    hazard = read_amounts(sheet, roles["expected_hazard"], "expected_hazard")
-    account.assume(f"'{hazard.name}' is each patient's expected hazard a year, at exit.")
-    account.exclude(hazard.blank, "Missing expected hazard")
-    possible = (hazard.values >= 0) & (hazard.values <= MAX_HAZARD_PER_YEAR)
-    account.exclude(~possible, "Impossible expected hazard")
-    return hazard.values
+        return None, None
+    column = read_amounts(sheet, roles["expected_hazard"], "expected_hazard")
+    female = np.select([sexes.sex == "female", sexes.sex == "male"], [1.0, 0.0], np.nan)
+    age_at_exit = timeline.age + timeline.years
+    return expected_hazards(column, options.hazard_unit, age_at_exit, female, account)
 
 
 def _with_status_as_cause(sheet: Sheet, roles: Roles, options: CohortOptions, dead: Bools) -> Roles:
@@ -186,6 +215,7 @@ def _causes(
         return {}, CauseCodes()
     codes = causes.settle_cause_codes(columns, died, options, account)
     for column in columns.values():
+        check_causes(column, dead & account.kept, codes, account)
         causes.describe_causes(column, dead & account.kept, codes, account)
         if column.name != roles.get("status"):
             causes.point_out_living_with_cause(column, ~died & account.kept, codes, account)

@@ -41,12 +41,24 @@ _SPAN = (
     "|supervivencia|seguimiento|sopravvivenza|sobrevida|overleving"
 )
 _TIME = "time|duration|zeit|dauer|temps|duree|tiempo|tempo|tijd|tid"
+_LAST_CONTACT = "last(followup|fup?|contact|seen|visit|knownalive|news)|followup|censoring|censor"
 _CAUSE = (
     "(underlying|primary)?(causeofdeath|deathcause|cod|cause)|ucod|ucd|todesursache"
     "|cause(de|du)?deces|causa(de|di|do|del)?(muerte|defuncion|morte|decesso|obito)?"
     "|doodsoorzaak|dodsorsak|dodsarsag|dodsarsak|kuolinsyy|przyczynazgonu"
 )
 _ICD = "(icd(9|10)?|code)?"
+
+
+def _time_to(event: str) -> str:
+    """Such as "days to death", "time to death (months)" and "death_days_to"."""
+    length = f"({_TIME}|{_UNIT})"
+    since = f"((from|since)({_DIAGNOSIS}))?"
+    return (
+        f"{length}{since}(to|until|till|biszum|hasta|al)({event})({_UNIT})?"
+        f"|({event})({_TIME}|(in)?(days|months|years))({_UNIT})?(to)?"
+    )
+
 
 # Matched against the whole name, in lower case and without accents, spaces or punctuation.
 _PATTERNS = {
@@ -79,7 +91,7 @@ _PATTERNS = {
         _either_order(_DATE, "exit|ex") + "|exit|dox",
         _either_order(_DATE, _EXIT) + "|dlc|dolc|ddn",
         "end|lastcontact|lastfollowup|lastseen|endoffollowup|yexit",
-        _either_order(_YEAR, _EXIT),
+        _either_order(_YEAR, _EXIT) + "|yof",
     ),
     "death_date": (_either_order(_DATE, _DEATH) + "|dod", _either_order(_YEAR, _DEATH)),
     "time": (
@@ -87,7 +99,9 @@ _PATTERNS = {
         f"({_SPAN})({_TIME})?(in)?(months?|mon|mos?|mm?)",
         f"(({_SPAN})({_TIME})?|({_TIME})(de|di|of)?({_SPAN})?|stime|timetoevent)({_UNIT})?",
         f"({_UNIT})(of)?({_SPAN}|survived)|days|months|years",
+        _time_to(_LAST_CONTACT),
     ),
+    "death_time": (_time_to(f"{_DEATH}|tod") + "|dtime|ttd",),
     "status": (
         "vitalstatus(recode.*)?|vitalstat|vitstat|vstatus|vstat|statutvital|etatvital|estadovital"
         "|statovitale|statoinvita|vitalestatus|lebensstatus",
@@ -105,7 +119,10 @@ _PATTERNS = {
     "reviewed_cause": (
         _either_order("reviewed|revised|validated|adjudicated|corrected|review", _CAUSE),
     ),
-    "expected_hazard": ("expectedhazard|(population|pop|background)hazard|bhazard|popmrate",),
+    "expected_hazard": (
+        "(daily|monthly)?(expectedhazard|(population|pop|background)hazard|bhazard|popmrate)"
+        "((per)?(day|month|year)|daily|monthly)?",
+    ),
     "id": ("(patient|pat|person|subject)(id|number|no|nr)|patientidnumber|pid", "id|lopnr"),
     "sequence": (
         "(tumou?r)?(sequence|seq)(number|num|no)?(central)?",
@@ -126,8 +143,12 @@ def names_a_year(name: str) -> bool:
     return any(rank(name, role) == len(_PATTERNS[role]) - 1 for role in ("exit_date", "death_date"))
 
 
+def without_repeat(name: str) -> str:
+    return _REPEAT.sub("", name)
+
+
 def rank(name: str, role: str) -> int | None:
     """0 for the best kind of name for a role, and None for a name that does not suggest it."""
-    squeezed = squeezed_name(without_legend(_REPEAT.sub("", name)))
+    squeezed = squeezed_name(without_legend(without_repeat(name)))
     fits = (place for place, pattern in enumerate(_COMPILED[role]) if pattern.fullmatch(squeezed))
     return next(fits, None)

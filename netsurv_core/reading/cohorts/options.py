@@ -2,9 +2,9 @@
 
 import datetime
 from collections.abc import Mapping
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, get_args
 
-from pydantic import field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from netsurv_core.base.errors import Choice, NetsurvError
 from netsurv_core.base.labels import label_of
@@ -21,6 +21,7 @@ ROLES = {
     "exit_date": "date of exit",
     "death_date": "date of death",
     "time": "follow-up time",
+    "death_time": "time to death",
     "status": "vital status",
     "cause": "cause of death",
     "reviewed_cause": "reviewed cause of death",
@@ -38,7 +39,10 @@ RIVALS = (
 )
 # The options that describe a role's column, and so lapse with it.
 _DESCRIBING = {
-    "sex": ("male", "female"),
+    "sex": ("male", "female", "sex"),
+    "diagnosis_date": ("diagnosis_year",),
+    "diagnosis_year": ("diagnosis_year",),
+    "expected_hazard": ("hazard_unit",),
     "age": ("age_unit",),
     "time": ("time_unit",),
     "status": ("dead",),
@@ -46,7 +50,11 @@ _DESCRIBING = {
 }
 
 TimeUnit = Literal["days", "months", "years"]
-AgeUnit = Literal["days", "years"]
+AgeUnit = Literal["days", "months", "years", "mixed"]
+HazardUnit = Literal["year", "month", "day", "percent", "per-1000", "per-100000"]
+Sex = Literal["male", "female"]
+Exact = Literal["ages", "months", "years"]
+Doubt = Literal["exclusions", "late-deaths", "birth-dates", "icd-revisions", "time-units"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DateOrigin = Literal["excel", "stata", "r"]
 TwoDigitYears = Literal["under-100", "adults"]
@@ -74,6 +82,13 @@ class CohortOptions(Settings):
     sheet: str | None = None
     encoding: str | None = None
     decimal: DecimalMark = None
+    hazard_unit: HazardUnit | None = None
+    # The same for every patient, where the file has no column.
+    sex: Sex | None = None
+    diagnosis_year: int | None = Field(default=None, ge=1800, le=2200)
+    exact: tuple[Exact, ...] = ()  # whole ages, or whole months or years of follow-up
+    alive_at_closing: bool = False  # of the living who have no date or time of exit
+    accept: tuple[Doubt, ...] = ()  # doubts that give a warning, and no longer stop the reading
     # The registry rules.
     ages: tuple[int, int] | None = None  # completed years at diagnosis, both ends included
     first_primary: bool = False
@@ -102,6 +117,13 @@ class CohortOptions(Settings):
         listed = values if isinstance(values, list | tuple) else [values]
         return tuple(dict.fromkeys(filter(None, map(label_of, listed))))
 
+    @field_validator("exact", "accept", mode="before")
+    @classmethod
+    def _accept_words(cls, words: Any) -> Any:
+        return (
+            [word.strip() for word in words.split(",")] if isinstance(words, str) else words or ()
+        )
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.ages and not 0 <= self.ages[0] <= self.ages[1]:
@@ -111,6 +133,17 @@ class CohortOptions(Settings):
     @property
     def mapped(self) -> dict[str, str]:
         return dict(self.columns)
+
+    def upgraded(self) -> Self:
+        """Options that netsurv 0.1 saved name every role but the time to death. They are given the
+        settings that read a file as it did, so that a saved analysis keeps its numbers.
+        """
+        if self.mapped.keys() != ROLES.keys() - {"death_time"}:
+            return self
+        columns = {**self.mapped, "death_time": ""}
+        return self.but(
+            columns=columns, exact=("years",), accept=get_args(Doubt), hazard_unit="year"
+        )
 
     def answered(self, answer: Mapping[str, Any]) -> Self:
         """With a Choice's options applied. Roles that it does not name keep their columns."""
@@ -126,6 +159,6 @@ class CohortOptions(Settings):
         return self.but(columns=columns, **dict.fromkeys(_DESCRIBING.get(role, ())))
 
 
-def choice(label: str, **options: str | tuple[str, ...]) -> Choice:
+def choice(label: str, **options: object) -> Choice:
     """An answer that sets options, with the flags that do the same."""
     return Choice(label, options, as_flags(options))

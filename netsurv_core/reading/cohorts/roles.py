@@ -6,11 +6,13 @@ from netsurv_core.base.errors import AmbiguousInput, Choice, NetsurvError
 from netsurv_core.base.wording import joined
 from netsurv_core.reading.answers import as_argument
 from netsurv_core.reading.cohorts.account import quoted
-from netsurv_core.reading.cohorts.columns import examples, name_words
+from netsurv_core.reading.cohorts.columns import examples, name_words, number_in
 from netsurv_core.reading.cohorts.dates import Precision, date_precision
-from netsurv_core.reading.cohorts.names import names_a_year, rank
+from netsurv_core.reading.cohorts.names import names_a_year, rank, without_repeat
 from netsurv_core.reading.cohorts.options import RIVALS, ROLES, CohortOptions
+from netsurv_core.reading.cohorts.registries import is_encr_year, registry_rank, without_table_name
 from netsurv_core.reading.cohorts.split_dates import finer_columns
+from netsurv_core.reading.cohorts.status_words import stands_for_nothing
 from netsurv_core.reading.files import Sheet
 
 Roles = dict[str, str]
@@ -19,28 +21,44 @@ _DATES = ("birth_date", "diagnosis_date", "exit_date", "death_date")
 _ENDS = ("exit_date", "death_date")
 # A wrong guess at one of these changes no estimate unless a registry rule is asked for.
 _INCIDENTAL = ("id", "sequence", "death_certificate_only")
+_OPTIONAL = ("cause", "death_time", *_INCIDENTAL)
 
 
 def guess_roles(sheet: Sheet, options: CohortOptions) -> Roles:
     """The column of each role that will be used, whether or not they are enough."""
-    given = {role: _column_named(sheet, name) for role, name in options.columns if name}
-    roles = dict(given)
-    for role in ROLES:
-        if role not in options.mapped and (found := _candidates(sheet, role, given)):
-            roles[role] = found[0]
-    _drop_rivals(sheet, roles, set(given))
-    return {role: roles[role] for role in ROLES if role in roles}
+    return _guess(sheet, options)[0]
 
 
 def settle_roles(sheet: Sheet, options: CohortOptions) -> Roles:
     """The roles, once they are known to be enough and beyond doubt."""
-    roles = guess_roles(sheet, options)
-    _require_enough(sheet, roles)
-    given = {role: column for role, column in roles.items() if role in options.mapped}
+    roles, candidates = _guess(sheet, options)
+    _require_enough(sheet, roles, options)
     for role in roles:
-        if role not in given and role not in _INCIDENTAL:
-            _require_one(sheet, role, _candidates(sheet, role, given))
+        if role in candidates and role not in _INCIDENTAL:
+            _require_one(sheet, role, candidates[role])
     return roles
+
+
+def spare_column(sheet: Sheet, role: str, roles: Roles) -> str | None:
+    """A column that suits a role but is not in use, such as an age beside a date of birth."""
+    return next(iter(_candidates(sheet, role, roles, widely=True)), None)
+
+
+def _guess(sheet: Sheet, options: CohortOptions) -> tuple[Roles, dict[str, list[str]]]:
+    """By the usual names and, if those are not enough, by registries' names and by labels too."""
+    given = {role: _column_named(sheet, name) for role, name in options.columns if name}
+    for widely in (False, True):
+        candidates = {
+            role: found
+            for role in ROLES
+            if role not in options.mapped
+            and (found := _candidates(sheet, role, given, widely or role in _OPTIONAL))
+        }
+        roles = given | {role: found[0] for role, found in candidates.items()}
+        _drop_rivals(sheet, roles, set(given))
+        if not _lacking(roles, options):
+            break
+    return {role: roles[role] for role in ROLES if role in roles}, candidates
 
 
 def _column_named(sheet: Sheet, wanted: str) -> str:
@@ -56,17 +74,30 @@ def _column_named(sheet: Sheet, wanted: str) -> str:
     )
 
 
-def _candidates(sheet: Sheet, role: str, given: Roles) -> list[str]:
+def _candidates(sheet: Sheet, role: str, given: Roles, widely: bool) -> list[str]:
     """The columns whose names suit a role equally, and better than any other."""
     taken = {column for other, column in given.items() if {role, other} != {"status", "cause"}}
     ranks = {
         name: place
         for name in sheet.frame.columns
         if name not in taken
-        and (place := rank(name, role)) is not None
+        and (place := _rank(sheet, name, role, widely)) is not None
         and _could_hold(sheet, name, role)
     }
     return [name for name, place in ranks.items() if place == min(ranks.values())]
+
+
+def _rank(sheet: Sheet, name: str, role: str, widely: bool) -> tuple[int, int] | None:
+    """The column's own name counts first, then a registry's name, then its other headings."""
+    if not widely:
+        place = rank(name, role)
+        return None if place is None else (0, place)
+    own, others = without_table_name(without_repeat(name)), sheet.descriptions.get(name, ())
+    wordings = [text for other in others for text in (f"{other} {own}", f"{own} {other}", other)]
+    places = [(0, rank(own, role)), (1, registry_rank(own, role))]
+    if wordings and all(rank(own, other) is None for other in ROLES):
+        places += [(2, rank(text, role)) for text in wordings]
+    return min(((kind, place) for kind, place in places if place is not None), default=None)
 
 
 def _could_hold(sheet: Sheet, name: str, role: str) -> bool:
@@ -74,7 +105,11 @@ def _could_hold(sheet: Sheet, name: str, role: str) -> bool:
         return bool(finer_columns(sheet, name))
     if role in _DATES:
         return date_precision(sheet.frame[name]) is not None
-    return bool(sheet.frame[name].notna().any())
+    cells = sheet.frame[name]
+    if role == "death_time":  # "time of death" can as well be a date, or a time of day
+        written = [text for text in examples(cells, 30) if not stands_for_nothing(text)]
+        return bool(written) and all(number_in(text) is not None for text in written[:3])
+    return bool(cells.notna().any())
 
 
 def _drop_rivals(sheet: Sheet, roles: Roles, given: set[str]) -> None:
@@ -91,29 +126,74 @@ def _drop_rivals(sheet: Sheet, roles: Roles, given: set[str]) -> None:
         if dates_win == (other in given):
             needed = Precision.MONTH if other == "diagnosis_year" else Precision.DAY
             dates_win = as_fine_as(needed, dates[0]) and as_fine_as(needed, "diagnosis_date")
+            if other == "age" and is_encr_year(roles.get("diagnosis_date", "")):
+                dates_win = bool(finer_columns(sheet, roles["birth_date"]))
         for loser in (other,) if dates_win else dates:
             roles.pop(loser, None)
     coarser = as_fine_as(Precision.DAY, "exit_date") and names_a_year(roles.get("death_date", ""))
     if ("exit_date" in given or coarser) and "death_date" not in given and "status" in roles:
         roles.pop("death_date", None)
+    # Beside dates, or beside a time of the user's own choosing such as that to relapse.
+    is_own_time = (
+        "time" in given and rank(without_table_name(roles.get("time", "")), "time") is None
+    )
+    if "death_time" in given and "time" not in roles:
+        for role in set(_ENDS) - given:
+            roles.pop(role, None)
+    if roles.keys() & _ENDS or (is_own_time and "death_time" not in given):
+        roles.pop("death_time", None)
 
 
-def _require_enough(sheet: Sheet, roles: Roles) -> None:
-    needs: list[tuple[str, ...]] = [("exit_date", "time", "death_date"), ("status", "death_date")]
+def _lacking(roles: Roles, options: CohortOptions) -> list[tuple[str, ...]]:
+    """For each need that is not met, the roles to ask for."""
+    have = {*roles, *(role for role in ("sex", "diagnosis_year") if getattr(options, role))}
+    needs: list[tuple[str, ...]] = [("exit_date", "time"), ("status",)]
+    if have & {"death_date", "death_time"}:
+        needs = []
     start = ("diagnosis_date", "diagnosis_year")
-    if "expected_hazard" not in roles:
+    if "expected_hazard" not in have:
         needs = [("sex",), ("birth_date", "age"), start, *needs]
-    elif roles.keys() & {"birth_date", *_ENDS}:
+    elif have & {"birth_date", *_ENDS}:
         needs = [start, *needs]
-    lacking = [need[:2] for need in needs if not roles.keys() & need]
-    if lacking:
-        wanted = [need[:1] if "status" in need else need for need in lacking]
-        words = joined(f"the {' or '.join(ROLES[role] for role in need)}" for need in wanted)
-        flags = "; ".join(" or ".join(f"--map {role}=COLUMN" for role in need) for need in wanted)
-        raise NetsurvError(
-            f"No column of {sheet.name} was recognised as {words}. Say which it is ({flags}). "
-            f"The columns are {quoted(sheet.frame.columns, 30)}."
-        )
+    return [need for need in needs if not have.intersection(need)]
+
+
+def _require_enough(sheet: Sheet, roles: Roles, options: CohortOptions) -> None:
+    lacking = _lacking(roles, options)
+    if not lacking:
+        return
+    faults = {need: _fault_in_values(sheet, need, roles, options) for need in lacking}
+    said = list(filter(None, faults.values()))
+    if unnamed := [need for need in lacking if not faults[need]]:
+        words = joined(f"the {' or '.join(ROLES[role] for role in need)}" for need in unnamed)
+        said.append(f"No column of {sheet.name} was recognised as {words}.")
+    flags = "; ".join(" or ".join(f"--map {role}=COLUMN" for role in need) for need in lacking)
+    said.append(f"Say which column to use ({flags}).")
+    if ("sex",) in lacking:
+        said.append("If all the patients are of one sex, state it (--sex male or --sex female).")
+    if any("diagnosis_year" in need for need in lacking):
+        said.append("If all were diagnosed in one year, state it (--diagnosis-year YEAR).")
+    raise NetsurvError(" ".join([*said, f"The columns are {quoted(sheet.frame.columns, 30)}."]))
+
+
+def _fault_in_values(
+    sheet: Sheet, need: tuple[str, ...], roles: Roles, options: CohortOptions
+) -> str | None:
+    """Why a column with the right name could not be used, if there is one."""
+    for role in (*need, "death_date") if "exit_date" in need else need:
+        for name in sheet.frame.columns:
+            if role in options.mapped or name in roles.values():
+                continue
+            if _rank(sheet, name, role, widely=True) is None or _could_hold(sheet, name, role):
+                continue
+            if not (values := examples(sheet.frame[name])):
+                fault = "it is empty"
+            elif names_a_year(name):
+                fault = "a year alone is too coarse to be used unless you name it"
+            else:
+                fault = f"values such as {quoted(values)} are not dates like 1977-09-07"
+            return f"'{name}' should hold the {ROLES[role]}, but {fault}."
+    return None
 
 
 def _require_one(sheet: Sheet, role: str, candidates: list[str]) -> None:

@@ -7,23 +7,16 @@ import numpy as np
 import pandas as pd
 
 from netsurv_core.base.errors import NetsurvError
-from netsurv_core.base.labels import label_of
+from netsurv_core.base.labels import label_of, plain, says_unknown
 from netsurv_core.base.units import DAYS_PER_YEAR, Bools, Floats, Ints
 from netsurv_core.base.wording import counted
-from netsurv_core.reading.cohorts.account import Account, quoted
-from netsurv_core.reading.cohorts.columns import (
-    Codes,
-    code_key,
-    distinct,
-    name_words,
-    plain,
-    says_unknown,
-)
+from netsurv_core.reading.cohorts.account import Account, Topic, quoted
+from netsurv_core.reading.cohorts.columns import Codes, code_key, distinct, name_words
 from netsurv_core.reading.cohorts.date_choices import days_of, in_words
 from netsurv_core.reading.cohorts.dates import to_parts
 from netsurv_core.reading.cohorts.options import CohortOptions
 from netsurv_core.reading.cohorts.roles import Roles
-from netsurv_core.reading.cohorts.status import NO, YES
+from netsurv_core.reading.cohorts.status_words import NO, YES
 from netsurv_core.reading.cohorts.timeline import Timeline
 from netsurv_core.reading.files import Sheet, is_missing
 
@@ -77,9 +70,10 @@ def point_out_repeated_ids(column: pd.Series, account: Account) -> None:
     if repeated.any():
         ids = map(label_of, column[repeated].head(100).unique()[:3])
         account.warn(
+            Topic.OTHER,
             f"Duplicate ids in '{column.name}', such as {quoted(ids)}, are shared by "
             f"{account.point_at(repeated)}. Each row is analysed as a patient of its own; the rule "
-            "of first primaries only (--first-primary) keeps one tumour a person."
+            "of first primaries only (--first-primary) keeps one tumour a person.",
         )
 
 

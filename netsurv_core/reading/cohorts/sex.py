@@ -6,15 +6,13 @@ import numpy as np
 import pandas as pd
 
 from netsurv_core.base.errors import AmbiguousInput, NetsurvError
-from netsurv_core.reading.cohorts.account import Account, quoted
+from netsurv_core.base.labels import plain, says_unknown
+from netsurv_core.reading.cohorts.account import Account, Topic, quoted
 from netsurv_core.reading.cohorts.columns import (
     Codes,
     code_key,
-    legend_in,
     name_words,
     number_in,
-    plain,
-    says_unknown,
     spread,
     without_legend,
 )
@@ -59,6 +57,25 @@ def read_sex(column: Codes, options: CohortOptions, account: Account) -> Sexes:
     )
 
 
+def one_sex(sex: str, column: Codes | None, account: Account) -> Sexes:
+    """Everyone's sex as the user states it, which a column of the file must not contradict."""
+    labels = _informative(column) if column else []
+    said = {
+        _sex_in_words(label) or _from_letters({plain(label)}, "").get(plain(label))
+        for label in labels
+    }
+    if column and (
+        (len(set(map(code_key, labels))) > 1 and said != {sex}) or _OPPOSITE[sex] in said
+    ):
+        raise NetsurvError(
+            f"--sex says that every patient is {sex}, but '{column.name}' holds {quoted(labels)}. "
+            "To analyse one sex, use a filter. To overrule the column, add --map sex=."
+        )
+    account.assume(f"Every patient is {sex}, as stated.")
+    codes = np.full(len(account.rows), list(_OPPOSITE).index(sex), dtype=np.int8)
+    return Sexes(pd.Categorical.from_codes(codes, list(_OPPOSITE)), {}, {})
+
+
 def _describe(column: Codes, labels: dict[str, list[str]], account: Account) -> None:
     used = {label for found in labels.values() for label in found}
     if not labels.keys() & _OPPOSITE.keys():
@@ -91,7 +108,7 @@ def _as_told(column: Codes, options: CohortOptions, account: Account) -> dict[st
     absent = {sex: value for sex, value in told.items() if sex not in meaning.values()}
     for label, sex in meaning.items():
         if _sex_in_words(label) == _OPPOSITE[sex]:
-            account.warn(f"'{label}' in '{column.name}' is read as {sex}, as asked.")
+            account.warn(Topic.OTHER, f"'{label}' in '{column.name}' is read as {sex}, as asked.")
     rest = [label for label in _informative(column) if label not in meaning]
     meaning |= {label: said for label in rest if (said := _sex_in_words(label))}
     rest = [label for label in rest if label not in meaning]
@@ -106,7 +123,7 @@ def _as_told(column: Codes, options: CohortOptions, account: Account) -> dict[st
             "which female (--male, --female)."
         )
     for sex, value in absent.items():
-        account.warn(f"'{value}', given for {sex}, never occurs in '{column.name}'.")
+        account.warn(Topic.OTHER, f"'{value}', given for {sex}, never occurs in '{column.name}'.")
     return meaning
 
 
@@ -131,7 +148,7 @@ def _worked_out(column: Codes) -> dict[str, str]:
 
 def _from_legend(column: Codes, labels: list[str]) -> dict[str, str]:
     """As in "sex (1=female, 2=male)", "sex (1=F, 2=M)" or "sex (1=female)"."""
-    legend = legend_in(column.name)
+    legend = column.legend
     letters = _from_letters(set(map(plain, legend.values())), "")
     sex_of = {
         code: sex

@@ -50,6 +50,8 @@ def _named_alike(sheet: Sheet, name: str, words: str) -> str | None:
     wanted = {
         own.replace(year, word) for year in _YEAR.split() if year in own for word in words.split()
     }
+    if own in ("yob", "yoi", "yof") and words == _MONTH:  # ENCR's birth, incidence and follow-up
+        wanted = {f"m{own[1:]}"}
     found = [other for other in sheet.frame if squeezed_name(other) in wanted]
     return found[0] if len(found) == 1 else None
 

@@ -1,39 +1,27 @@
 """Who died, from words, letters or numeric codes."""
 
 import re
+from dataclasses import dataclass
 from itertools import combinations
 
 from netsurv_core.base.errors import AmbiguousInput, NetsurvError
+from netsurv_core.base.labels import plain, says_unknown
 from netsurv_core.base.units import Bools
 from netsurv_core.base.wording import joined
-from netsurv_core.reading.cohorts.account import Account, quoted
+from netsurv_core.reading.cohorts.account import Account, Topic, quoted
 from netsurv_core.reading.cohorts.columns import (
     Codes,
     code_key,
     legend_in,
     name_words,
     number_in,
-    plain,
-    says_unknown,
     without_legend,
 )
+from netsurv_core.reading.cohorts.evidence import Evidence, Verdict
 from netsurv_core.reading.cohorts.options import choice
+from netsurv_core.reading.cohorts.registries import StatusCodes
+from netsurv_core.reading.cohorts.status_words import DEAD_WORDS, NO, YES, died_in_words
 
-_DEAD = re.compile(
-    r"\b(dead|died|deaths?|deceased|expired|dod|doc|tot|verstorben|gestorben|decedee?|deces|dcd"
-    r"|morte?|muert[oa]|fallecid[oa]|difunt[oa]|exitus|mort[oa]|decedut[oa]|falecid[oa]|obito"
-    r"|overleden|dood|avliden|doed|kuollut|zmarla?|zgon|nie zyje|zemrela?|mrtev|mrtva|umrla?"
-    r"|meghalt|decedata?|умер(ла)?|мертва?|νεκροσ|νεκρη)\b"
-)
-_ALIVE = re.compile(
-    r"\b(alive|living|live|survived|survivor|censored|lost|ltfu|emigrated|emigration|ned|awd"
-    r"|lebend|lebt|lebendig|am leben|zensiert|vivante?|en vie|perdue? de vue|censuree?|viv[oa]"
-    r"|vivente|in vita|perdid[oa]|pers[oa]|levend|in leven|levande|lever|levende|i live|elossa"
-    r"|elava|(?<!nie )zyje|zywy|zije|ziva?|viu|in viata|жива?|εν ζωη)\b"
-)
-_NEGATED = re.compile(r"(not|non|no|nicht) (?!cancer|tumou?r|disease)")
-YES = {"yes", "y", "true", "t", "ja", "j", "oui", "o", "si", "s", "sim", "wahr", "vrai", "1"}
-NO = {"no", "n", "false", "f", "nein", "non", "nao", "nee", "nej", "nei", "falsch", "faux", "0"}
 # Alive, then dead. V is alive in the Romance languages, but "verstorben" beside L for "lebend".
 _LETTER_PAIRS = ("ad", "ld", "cd", "lt", "lv", "lo", "vd", "vm", "vf", "ek")
 _UNKNOWN_CODES = {"9", "99", "999", "-1", "-9", "-99", "u"}
@@ -42,20 +30,37 @@ _NAMES_LIFE = re.compile(r"\b(alive|living|survived|survivor|lebend|vivant|vivo)
 _NAMES_EITHER = re.compile(r".*\b(cens|censor|censored|censoring|cnsr|not)\b.*|surv(ival|ive)?")
 
 
+_MOST_COMBINED = 3  # codes in doubt, for which every combination is still offered
+_MOST_CODES = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Status:
+    dead: Bools
+    living: Bools  # a row of unknown status is neither
+    dead_values: tuple[str, ...] | None
+
+
 def read_status(
-    column: Codes, given: tuple[str, ...] | None, has_cause: Bools | None, account: Account
-) -> tuple[Bools, tuple[str, ...]]:
-    """Who died, and the values that say so. `has_cause` marks rows with some sign of a death."""
-    in_words = {x: died for x in column.labels if (died := _died_in_words(x)) is not None}
+    column: Codes,
+    given: tuple[str, ...] | None,
+    evidence: Evidence,
+    registry: StatusCodes | None,
+    account: Account,
+) -> Status:
+    """`registry` has the codes of the registry whose column names the file uses."""
+    in_words = {x: died for x in column.labels if (died := died_in_words(x)) is not None}
     in_words |= _from_legend(column)
     if given is None:
         known = [x for x in column.labels if x in in_words or not _is_unknown(x)]
-        dead = _worked_out(column, known, in_words, has_cause, account)
+        dead = _worked_out(column, known, in_words, evidence, registry, account)
     else:
         given = column.rejoined(given)
-        dead = _as_told(column, given, in_words, has_cause, account)
+        dead = _as_told(column, given, in_words, evidence.recorded_death, account)
         known = [x for x in column.labels if x in dead or x in in_words or not _is_unknown(x)]
-    if mixed := [x for x in known if _DEAD.search(plain(x)) and plain(x).startswith("alive or")]:
+    if mixed := [
+        x for x in known if DEAD_WORDS.search(plain(x)) and plain(x).startswith("alive or")
+    ]:
         raise NetsurvError(
             f"{quoted(mixed)} in '{column.name}' does not say who died. Use a column of vital "
             "status (--map status=COLUMN)."
@@ -76,26 +81,31 @@ def read_status(
             "or 'alive' there."
         )
     account.exclude(unknown, "Unknown vital status")
-    return column.rows_with(dead), tuple(dead) if given is None else given
+    died = column.rows_with(dead)
+    return Status(died, ~died & ~unknown, tuple(dead) if given is None else given)
 
 
 def _is_unknown(label: str) -> bool:
     return code_key(label) in _UNKNOWN_CODES or says_unknown(label)
 
 
-def _died_in_words(label: str) -> bool | None:
-    words = plain(label)
-    dead, alive = bool(_DEAD.search(words)), bool(_ALIVE.search(words))
-    negated = bool(_NEGATED.match(words))
-    # "Not dead" is clear, but "no death recorded" and "not known to be alive" are not.
-    return None if dead == alive or (negated and len(words.split()) > 2) else dead != negated
+def _named_outcome(name: str) -> bool | None:
+    """True for a name that asks "dead?", False for one that asks "alive?", and otherwise None."""
+    words = name_words(without_legend(name))
+    says_life, says_death = bool(_NAMES_LIFE.search(words)), bool(DEAD_WORDS.search(words))
+    return None if says_life == says_death else says_death
 
 
 def _from_legend(column: Codes) -> dict[str, bool]:
     """As in "status (0=dead, 1=alive)" or "status (0=dead)"."""
-    legend = legend_in(column.name)
+    legend = column.legend
     letters = _from_letters(set(map(plain, legend.values()))) or {}
-    said = {code: letters.get(plain(x), _died_in_words(x)) for code, x in legend.items()}
+    # "Alive at last contact (1=yes, 0=no)"
+    subject = _named_outcome(column.name) if legend_in(column.name) else None
+    subject = _named_outcome(column.description) if subject is None else subject
+    if subject is not None:
+        letters |= {word: (word in YES) == subject for word in YES | NO if len(word) > 1}
+    said = {code: letters.get(plain(x), died_in_words(x)) for code, x in legend.items()}
     died = {code: value for code, value in said.items() if value is not None}
     others = {code_key(x) for x in column.labels if not _is_unknown(x)} - legend.keys()
     # Beside "1=died of cancer", the other code could be another death.
@@ -130,11 +140,14 @@ def _as_told(
             f"{quoted(column.labels)}. Check --dead."
         )
     if absent:
-        account.warn(f"{quoted(absent)}, given for dead, never occurs in '{column.name}'.")
+        account.warn(
+            Topic.STATUS, f"{quoted(absent)}, given for dead, never occurs in '{column.name}'."
+        )
     if contrary := [label for label, died in in_words.items() if died != (label in dead)]:
         account.warn(
+            Topic.STATUS,
             f"As asked, {quoted(contrary)} in '{column.name}' is read against what it says. Deaths "
-            "from every cause must count as dead."
+            "from every cause must count as dead.",
         )
     return dead
 
@@ -143,35 +156,84 @@ def _worked_out(
     column: Codes,
     known: list[str],
     in_words: dict[str, bool],
-    has_cause: Bools | None,
+    evidence: Evidence,
+    registry: StatusCodes | None,
     account: Account,
 ) -> list[str]:
+    """Custom suggests a reading and the evidence tests it. With no custom, evidence decides."""
     rest = {label: plain(code_key(label)) for label in known if label not in in_words}
-    keys, name = set(rest.values()), name_words(without_legend(column.name))
+    keys = set(rest.values())
     if any(word.startswith("alive or") for word in keys):
         return []
-    died = _from_letters(keys)
-    says_life, says_death = bool(_NAMES_LIFE.search(name)), bool(_DEAD.search(name))
-    either = _NAMES_EITHER.fullmatch(name) or (says_life and says_death)
-    if died is None and keys <= YES | NO and not either:
-        died = {key: (key in YES) != says_life for key in keys}
-        if not says_life and not says_death:
-            # Only custom makes 1 the dead, so anything against it is reason to ask.
-            ones = column.rows_with([label for label, key in rest.items() if died[key]])
-            against = has_cause is not None and has_cause[~ones].sum() > has_cause[ones].sum()
-            # A lone code needs the causes to bear it out: 1 is alive where 2 is dead.
-            unproven = len(keys) == 1 and (has_cause is None or _mostly(has_cause) != ones.any())
-            if against or unproven or in_words:
-                died = None
-            elif "vital" in name and keys == {"0", "1"}:
+    customs = [_by_custom(column, rest, bool(in_words), evidence.recorded_death)]
+    by_registry = registry.meaning(keys) if registry and keys else None
+    if by_registry and (len(keys) > 1 or not keys <= {"0", "1"}):
+        customs.append(by_registry)
+    readings = [
+        [x for x in known if (in_words[x] if x in in_words else died[rest[x]])]
+        for died in customs
+        if died is not None
+    ]
+    readings = [dead for at, dead in enumerate(readings) if dead not in readings[:at]]
+    if not readings and len(keys) == 2 and not in_words:
+        readings = [[x for x in known if rest[x] == key] for key in sorted(keys)]
+    verdicts = [_verdict(column, known, dead, evidence) for dead in readings]
+    for dead, verdict in zip(readings, verdicts, strict=True):
+        if not rest or (verdict.agrees if verdict else len(readings) == 1):
+            _say_why(column, verdict, registry if by_registry else None, len(readings), account)
+            if "vital" in name_words(column.name) and keys == {"0", "1"} and not verdict:
                 account.warn(
+                    Topic.STATUS,
                     f"1 in '{column.name}' is taken as dead. In NAACCR files 1 is alive and 0 is "
-                    "dead (--dead 0)."
+                    "dead (--dead 0).",
                 )
-    if died is None:
-        raise _question(column, known, in_words)
-    meaning = in_words | {label: died[key] for label, key in rest.items()}
-    return [label for label in known if meaning[label]]
+            return dead
+    raise _question(column, known, in_words, evidence, next(filter(None, verdicts), None))
+
+
+def _by_custom(
+    column: Codes, rest: dict[str, str], beside_words: bool, has_cause: Bools | None
+) -> dict[str, bool] | None:
+    """What letters, yes and no, or 1 and 0 usually mean under this name."""
+    keys, name = set(rest.values()), name_words(without_legend(column.name))
+    if (died := _from_letters(keys)) is not None:
+        return died
+    says_both = _NAMES_LIFE.search(name) and DEAD_WORDS.search(name)
+    if not keys <= YES | NO or _NAMES_EITHER.fullmatch(name) or says_both:
+        return None
+    if (outcome := _named_outcome(column.name)) is not None:
+        return {key: (key in YES) == outcome for key in keys}
+    if _named_outcome(column.description) is False:  # labelled "Alive at last contact"
+        return None
+    # Only custom makes 1 the dead, so anything against it is reason to doubt.
+    ones = column.rows_with([label for label, key in rest.items() if key in YES])
+    against = has_cause is not None and has_cause[~ones].sum() > has_cause[ones].sum()
+    # A lone code needs the causes to bear it out: 1 is alive where 2 is dead.
+    unproven = len(keys) == 1 and (has_cause is None or _mostly(has_cause) != ones.any())
+    return None if against or unproven or beside_words else {key: key in YES for key in keys}
+
+
+def _verdict(
+    column: Codes, known: list[str], dead: list[str], evidence: Evidence
+) -> Verdict | None:
+    living = [label for label in known if label not in dead]
+    names = f"those with {quoted(dead)}", f"those with {quoted(living)}"
+    return evidence.verdict(column.rows_with(dead), column.rows_with(living), names)
+
+
+def _say_why(
+    column: Codes,
+    verdict: Verdict | None,
+    registry: StatusCodes | None,
+    readings: int,
+    account: Account,
+) -> None:
+    if verdict and readings > 1:
+        account.assume(f"The file shows which code in '{column.name}' is dead: {verdict.why}.")
+    elif registry:
+        account.assume(f"'{column.name}' is read by the codes of {registry.registry}.")
+    elif column.legend and not legend_in(column.name):
+        account.assume(f"'{column.name}' is read by the legend in its label.")
 
 
 def _from_letters(keys: set[str]) -> dict[str, bool] | None:
@@ -186,25 +248,64 @@ def _from_letters(keys: set[str]) -> dict[str, bool] | None:
     return None
 
 
-def _question(column: Codes, known: list[str], in_words: dict[str, bool]) -> NetsurvError:
+def _question(
+    column: Codes,
+    known: list[str],
+    in_words: dict[str, bool],
+    evidence: Evidence,
+    against: Verdict | None,
+) -> NetsurvError:
     counts = column.counts(column.index >= 0)
     held = joined(f"{quoted([label])} ({counts[label]:,})" for label in known)
     problem = f"'{column.name}' holds {held}, and nothing says which of these mean dead."
+    if against:
+        problem = f"'{column.name}' holds {held}, and may be the wrong way round: {against.why}."
+    if column.description:
+        problem += f" Its label is “{column.description[:80]}”."
     certain = [label for label in known if in_words.get(label)]
     doubtful = [label for label in known if label not in in_words]
-    if len(doubtful) > 4:
+    if len(doubtful) > _MOST_CODES:
         return NetsurvError(f"{problem} List them (--dead), or choose another column.")
-    sizes = range(len(doubtful), -1, -1) if len(doubtful) < 4 else (3,)
+    sizes = range(len(doubtful), -1, -1)
     answers = [(*certain, *some) for size in sizes for some in combinations(doubtful, size)]
     if len(known) > 1:
-        answers = [dead for dead in answers if len(dead) < len(known) or in_words]
+        answers = [dead for dead in answers if dead and (len(dead) < len(known) or in_words)]
     if all(number_in(label) is not None for label in doubtful):
         answers.sort(key=lambda dead: (-len(dead), doubtful[0] in dead))
+    if len(doubtful) > _MOST_COMBINED:
+        answers = _likeliest(column, known, doubtful, answers, evidence)
+        problem += " List them (--dead) if no answer here is right."
+    elif against:
+        answers.reverse()
     return AmbiguousInput(
         problem,
         [
             choice(f"dead is {joined(dead)}" if dead else "nobody died", dead=dead)
             for dead in answers
-            if dead or len(known) == 1
         ],
     )
+
+
+def _likeliest(
+    column: Codes,
+    known: list[str],
+    doubtful: list[str],
+    answers: list[tuple[str, ...]],
+    evidence: Evidence,
+) -> list[tuple[str, ...]]:
+    """Those that agree with the evidence on each code. Failing that, runs of neighbouring codes."""
+    surely = {
+        label: verdict.agrees
+        for label in doubtful
+        for verdict in [_verdict(column, known, [label], evidence)]
+        if verdict and verdict.sign.marks(column.rows_with([label]), ~column.rows_with([label]))
+    }
+    fitting = [dead for dead in answers if all((x in dead) == died for x, died in surely.items())]
+    if 0 < len(fitting) < 2**_MOST_COMBINED:
+        return fitting
+
+    def is_a_run(dead: tuple[str, ...]) -> bool:
+        places = [at for at, label in enumerate(doubtful) if label in dead]
+        return not places or places[-1] - places[0] < len(places)
+
+    return list(filter(is_a_run, fitting or answers))[:10]

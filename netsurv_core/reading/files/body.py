@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,8 @@ from netsurv_core.base.errors import NetsurvError
 from netsurv_core.base.units import Ints
 from netsurv_core.base.wording import joined
 from netsurv_core.reading.files.columns import BLANKS, Column, unique_names
-from netsurv_core.reading.files.header import is_value
+from netsurv_core.reading.files.header import is_comment, is_value
+from netsurv_core.reading.files.numbers import is_missing
 
 _FOOTER_OPENING = re.compile(
     r"[#*©†]\s*[^\W\d]|\(?\d[\d,. ]* (rows?|records?|cases|patients)\b|n\s*=|"
@@ -24,7 +26,9 @@ _SUBHEADING = re.compile(
     r"(in )?(days|weeks|months|years)|%|mm|cm|[dmy]{2,4}([-./][dmy]{2,4})+",
     re.IGNORECASE,
 )
+_NO_VALUE = re.compile(r"(?i)\b(unknown|unk|not|none|no)\b")
 _MOST_FOOTER_ROWS = 100
+_MOST_SUBHEADINGS = 4
 _LISTED_RANGES = 8
 
 
@@ -73,7 +77,8 @@ def data_rows(body: Body) -> tuple[Ints, list[str]]:
     empty = np.logical_and.reduce([column.codes < 0 for column in body.columns])
     repeated = _repeated_headers(body) & ~empty
     subheading = _subheadings(body) & ~empty
-    kept = np.flatnonzero(~(empty | repeated | subheading))
+    comment = _comments(body) & ~repeated & ~subheading
+    kept = np.flatnonzero(~(empty | repeated | subheading | comment))
     data, footer = np.split(kept, [len(kept) - _footer_length(body, kept, empty)])
     if not len(data):
         raise NetsurvError(
@@ -82,7 +87,8 @@ def data_rows(body: Body) -> tuple[Ints, list[str]]:
     skipped = {
         "empty": np.flatnonzero(empty[: data[-1]]),
         "a repeat of the column names": np.flatnonzero(repeated),
-        "a ruled line or units under the column names": np.flatnonzero(subheading),
+        "a ruled line, units or more headings under the column names": np.flatnonzero(subheading),
+        "a comment": np.flatnonzero(comment),
     }
     if len(footer):
         opening = next(iter(body.cells(footer[0]).values()))
@@ -96,14 +102,36 @@ def data_rows(body: Body) -> tuple[Ints, list[str]]:
 
 def named_frame(header: Sequence[str], columns: Sequence[Column]) -> tuple[pd.DataFrame, list[str]]:
     """Leaves out columns with neither a name nor a value, as trailing separators make."""
-    used = [
+    used = _used(header, columns)
+    names, notes = unique_names(header, used)
+    named = {name: columns[index] for name, index in zip(names, used, strict=True)}
+    return pd.DataFrame(named, copy=False), notes
+
+
+def other_headings(
+    body: Body, above: Sequence[Sequence[str]], columns: Sequence[Column]
+) -> dict[str, tuple[str, ...]]:
+    """For each column by name, its cells in the row just above the header and the rows under it.
+
+    A heading that was merged across columns stands in the first of them alone.
+    """
+    rows = [body.cells(position) for position in np.flatnonzero(_subheadings(body))]
+    top = [cell.strip(BLANKS) for cell in above[-1]] if above else []
+    if len(top) >= len(body.columns) and any(top[1:]) and not top[0].startswith("#"):
+        rows.insert(0, dict(enumerate(accumulate(top, lambda before, cell: cell or before))))
+    used = _used(body.header, columns)
+    headings = ([row.get(index, "") for row in rows] for index in used)
+    found = (tuple(text for text in own if any(map(str.isalpha, text))) for own in headings)
+    names = unique_names(body.header, used)[0]
+    return {name: own for name, own in zip(names, found, strict=True) if own}
+
+
+def _used(header: Sequence[str], columns: Sequence[Column]) -> list[int]:
+    return [
         index
         for index, column in enumerate(columns)
         if header[index].strip(BLANKS) or not pd.isna(column).all()
     ]
-    names, notes = unique_names(header, used)
-    named = {name: columns[index] for name, index in zip(names, used, strict=True)}
-    return pd.DataFrame(named, copy=False), notes
 
 
 def _repeated_headers(body: Body) -> np.ndarray:
@@ -118,10 +146,42 @@ def _repeated_headers(body: Body) -> np.ndarray:
 
 
 def _subheadings(body: Body) -> np.ndarray:
-    """Directly under the header, a line of dashes or of units such as "(months)"."""
+    """Directly under the header, lines of dashes, of units such as "(months)", or of more names."""
     found = np.zeros(len(body.columns[0]), dtype=bool)
     if len(found):
         found[0] = all(map(_SUBHEADING.fullmatch, body.cells(0).values()))
+    for position in range(int(found[:1].sum()), min(_MOST_SUBHEADINGS, len(found) - 5)):
+        if not _names_numbers(body, position):
+            break
+        found[position] = True
+    return found
+
+
+def _names_numbers(body: Body, position: int) -> bool:
+    """Whether a row has no number or date, and has words of its own above two columns of them."""
+    cells = body.cells(position)
+    if any(map(is_value, cells.values())):
+        return False
+    below = np.arange(_MOST_SUBHEADINGS, min(len(body.columns[0]), 54))
+    names = [
+        cell
+        for index, cell in cells.items()
+        if not (is_missing(cell) or _NO_VALUE.search(cell))
+        and cell not in list(body.columns[index][below])
+        and _is_numeric(body.columns[index], below)
+    ]
+    return len(names) >= 2
+
+
+def _comments(body: Body) -> np.ndarray:
+    """Rows that open with # and hold no number or date, unless most rows open so, as ids may."""
+    first = body.columns[0]
+    found = np.zeros(len(first), dtype=bool)
+    marked = np.flatnonzero(first.categories.astype(str).str.startswith(("#", "//")))
+    rows = np.flatnonzero(np.isin(first.codes, marked)) if len(marked) else marked
+    for position in rows[:_MOST_FOOTER_ROWS] if len(rows) < len(first) / 2 else ():
+        cells = body.cells(position)
+        found[position] = is_comment(cells) and not any(map(is_value, cells.values()))
     return found
 
 

@@ -44,8 +44,9 @@ def typed_sheet(
     columns: Sequence[Column],
     value_codes: Sequence[Mapping[str, str]] = (),
     notes: Sequence[str] = (),
+    labels: Sequence[str] = (),
 ) -> Sheet:
-    """`value_codes` is empty, or has an entry for each column."""
+    """`value_codes` and `labels` are empty, or have an entry for each column."""
     if not columns or not len(columns[0]):
         raise NetsurvError(f"{name} has no rows of data. Check that the export finished.")
     names, renamed = unique_names(titles, range(len(titles)))
@@ -57,6 +58,7 @@ def typed_sheet(
         {column: codes for column, codes in zip(names, value_codes, strict=False) if codes},
         decimal_comma_evidence(frame, point_is_usual=True),
         notes=(*notes, *renamed),
+        descriptions={name: (text,) for name, text in zip(names, labels, strict=False) if text},
     )
 
 

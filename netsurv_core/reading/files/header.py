@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from itertools import pairwise, takewhile
 from statistics import median
 
 from netsurv_core.base.errors import NetsurvError
@@ -26,6 +27,13 @@ def is_value(cell: str) -> bool:
 def find_header(head: Sequence[Sequence[str]], name: str) -> int:
     """The index of the row that names the most columns, of those above the first row of data."""
     rows = [_filled(row) for row in head]
+    comments = sum(1 for _ in takewhile(lambda row: not row or is_comment(row), rows))
+    below = rows[comments] if any(rows[:comments]) and comments < len(rows) else {}
+    if len(below) > 1 and not any(map(is_value, below.values())):
+        # Comment lines can have a cell for each column, as cBioPortal's do. Otherwise the header
+        # itself may be the last of them.
+        with suppress(NetsurvError):
+            return comments + find_header(head[comments:], name)
     written = [row for row in rows if row]
     if not written:
         raise NetsurvError(f"{name} is empty. Check that the export finished.")
@@ -57,6 +65,12 @@ def find_header(head: Sequence[Sequence[str]], name: str) -> int:
             "Add one, such as: sex, age, diagnosis_date, exit_date, status."
         )
     return max(candidates, key=candidates.__getitem__)
+
+
+def is_comment(row: Mapping[int, str]) -> bool:
+    """Whether a row's filled cells, by column, open with the mark of a comment."""
+    opening = row.get(0, "")
+    return opening.startswith(("#", "//")) and not is_missing(opening)
 
 
 def _filled(row: Sequence[str]) -> dict[int, str]:

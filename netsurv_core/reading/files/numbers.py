@@ -14,7 +14,7 @@ _MISSING = frozenset(
     {"", ".", "..", "...", "…", "-", "--", "---", "–", "—", "?", ":", "\\n", "missing", "(missing)"}
     | {"na", "n/a", "n.a.", "n.a", "<na>", "nan", "nat", "null", "(null)", "<null>", "k.a."}
     | {"blank", "blank(s)", "(blank)", "#n/a", "#na", "#n/d", "#nv", "#null!", "#nul!"}
-    | {"#value!", "#div/0!", "#ref!", "#name?", "#num!"}
+    | {"#value!", "#div/0!", "#ref!", "#name?", "#num!", "'--"}
     | {f".{letter}" for letter in "abcdefghijklmnopqrstuvwxyz_"}  # Stata's and SAS's own
 )
 

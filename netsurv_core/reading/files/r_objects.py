@@ -59,7 +59,7 @@ def read_r_frame(source: Source) -> Sheet:
                 f"{source.name} holds {held}, where a data frame is needed. "
                 "In R, save the table with saveRDS(as.data.frame(x), file)."
             )
-        titles, columns, value_codes, notes = [], [], [], []
+        titles, columns, value_codes, notes, labels = [], [], [], [], []
         for title, vector in zip(frame.get("names") or (), frame.values, strict=True):
             if _is_nested(vector):
                 notes.append(f'Column "{title}" holds a list or a matrix, and is left out.')
@@ -73,7 +73,9 @@ def read_r_frame(source: Source) -> Sheet:
             titles.append(title or "")
             columns.append(column)
             value_codes.append(codes)
-        return typed_sheet(source.name, titles, columns, value_codes, notes)
+            label = vector.get("label")  # as haven and Hmisc leave it
+            labels.append(str(label[0] or "") if isinstance(label, list) and label else "")
+        return typed_sheet(source.name, titles, columns, value_codes, notes, labels)
 
 
 def read_array(source: Source) -> RArray | None:

@@ -25,6 +25,11 @@ class Sheet:
     decimal_comma: bool | None = None  # None where the file gives no evidence
     preamble: tuple[str, ...] = ()  # title lines above the header
     notes: tuple[str, ...] = ()  # every assumption made
+    # By column: a variable's label, or the headings stacked above or below its name.
+    descriptions: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+
+    def description(self, name: str) -> str:
+        return " ".join(self.descriptions.get(name, ()))
 
 
 @dataclass(frozen=True, eq=False)

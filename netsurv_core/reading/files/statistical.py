@@ -84,7 +84,8 @@ def read_statistical(
             columns.append(column if dates is None else dates)
             value_codes.append(codes if dates is None else {})
         titles = [entry["name"] for entry in reply.content["columns"]]
-        return typed_sheet(source.name, titles, columns, value_codes, notes)
+        descriptions = [entry["description"] for entry in reply.content["columns"]]
+        return typed_sheet(source.name, titles, columns, value_codes, notes, descriptions)
 
 
 def _parse(

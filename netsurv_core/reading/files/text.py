@@ -15,7 +15,13 @@ import pyarrow as pa
 import pyarrow.csv
 
 from netsurv_core.base.errors import NetsurvError
-from netsurv_core.reading.files.body import Body, data_rows, named_frame, titles_above
+from netsurv_core.reading.files.body import (
+    Body,
+    data_rows,
+    named_frame,
+    other_headings,
+    titles_above,
+)
 from netsurv_core.reading.files.columns import BLANKS, text_column, without_unused_levels
 from netsurv_core.reading.files.encodings import as_utf8
 from netsurv_core.reading.files.header import HEAD_ROWS, find_header
@@ -100,7 +106,9 @@ def read_text(source: Source, encoding: str | None) -> Sheet:
     if decimal_comma:
         notes.append("Numbers are written with a decimal comma.")
     all_notes = (*text.notes, *notes, *renamed)
-    return Sheet(text.name, frame, kept + body.first_row, {}, decimal_comma, preamble, all_notes)
+    headings = other_headings(body, head[:at], columns)
+    rows = kept + body.first_row
+    return Sheet(text.name, frame, rows, {}, decimal_comma, preamble, all_notes, headings)
 
 
 def _prepared(source: Source, encoding: str | None) -> _Text:

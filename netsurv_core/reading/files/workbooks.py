@@ -11,7 +11,13 @@ import numpy as np
 import pandas as pd
 
 from netsurv_core.base.errors import NetsurvError
-from netsurv_core.reading.files.body import Body, data_rows, named_frame, titles_above
+from netsurv_core.reading.files.body import (
+    Body,
+    data_rows,
+    named_frame,
+    other_headings,
+    titles_above,
+)
 from netsurv_core.reading.files.choosing import choose
 from netsurv_core.reading.files.columns import BLANKS, Column, listed_column, text_of
 from netsurv_core.reading.files.frames import column_of_values
@@ -77,12 +83,13 @@ def read_worksheet(source: Source, sheet: str | None, prefix: str) -> Sheet:
     commas = any(
         "," in text and _COMMA_NUMBER.fullmatch(text) for cells in columns for text in cells.texts
     )
-    frame, renamed = named_frame(
-        head[at], [cells.typed(kept + at + 1, commas) for cells in columns]
-    )
+    typed = [cells.typed(kept + at + 1, commas) for cells in columns]
+    frame, renamed = named_frame(head[at], typed)
     decimal_comma = decimal_comma_evidence(frame, point_is_usual=True)
     all_notes = (*notes, *titles, *skipped, *renamed)
-    return Sheet(source.name, frame, kept + body.first_row, {}, decimal_comma, preamble, all_notes)
+    headings = other_headings(body, head[:at], typed)
+    rows = kept + body.first_row
+    return Sheet(source.name, frame, rows, {}, decimal_comma, preamble, all_notes, headings)
 
 
 def _parse(source: Source, sheets: list[str] | None) -> Reply:

@@ -141,6 +141,7 @@ def _statistical(data: bytes, request: Reply, arrays: list[Any]) -> Reply:
             column = {"length": len(arrays[-1])}
         column |= {
             "name": name or "",
+            "description": meta.column_names_to_labels.get(name) or "",
             "storage": storage,
             "format": meta.original_variable_types.get(name) or "",
             "labels": list(meta.variable_value_labels.get(name, {}).items()),

@@ -10,9 +10,10 @@ import pandas as pd
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from netsurv_core.analyses.cohort.summary import summarise
 from netsurv_core.base.errors import NetsurvError
+from netsurv_core.data.analysis import Analysis
 from netsurv_core.engine.estimates import estimate
+from netsurv_core.exhibits.cohort.patients import patients_exhibit
 from netsurv_core.reading.cohorts import ROLES, CohortOptions, read_cohort_source
 from netsurv_core.reading.cohorts.suggestions import cancer_question
 from netsurv_core.reading.files import Source
@@ -128,5 +129,5 @@ def test_any_cells_in_any_role_raise_only_the_products_own_error(columns, roles,
         assert len(reading.cohort) + len(reading.excluded) == reading.flow["remaining"][0]
         assert reading.cohort.has_demographics
         assert np.isfinite(reading.cohort.years).all()
-        summarise(reading.cohort)
+        patients_exhibit(reading.cohort, Analysis())
         cancer_question(reading)

@@ -58,5 +58,5 @@ def test_a_column_that_holds_no_months_is_not_joined():
 def test_a_year_of_exit_or_death_is_not_preferred_or_guessed():
     beside = read(sheet_of(death_year=1995, death_month=3))
     assert_same_patients(beside.cohort, read(sheet_of()).cohort)
-    with pytest.raises(NetsurvError, match="recognised as the date of exit"):
+    with pytest.raises(NetsurvError, match="a year alone is too coarse"):
         read(sheet_of(exit_date=None, exit_year=1995))
