@@ -9,8 +9,7 @@ from netsurv_core.data.matching import match
 from netsurv_core.reading.cohorts import CohortReading
 from netsurv_core.reading.cohorts.causes import CANCER_NOT_NAMED
 from netsurv_core.reading.cohorts.suggestions import cancer_question
-from netsurv_core.simulation.examples import EXAMPLE_TABLE
-from netsurv_ui import display, navigation
+from netsurv_ui import display, navigation, table_choice
 from netsurv_ui.cohort.controls import Form
 from netsurv_ui.cohort.mapping import choose_encoding
 from netsurv_ui.cohort.upload import discard_draft, uploads
@@ -61,18 +60,18 @@ def _check_life_table(form: Form) -> None:
             "expected hazard serves the excess hazard models."
         )
         return
+    if work.awaits_table:
+        table_choice.ask(work)
+        return
     outcome = work.cached(_matching, work.cohort, work.table)
     if isinstance(outcome, AmbiguousInput) and outcome.about == "cohort":
         form.ask(outcome, "cohort-sex")
     elif isinstance(outcome, NetsurvError):
         display.error(outcome.question if isinstance(outcome, AmbiguousInput) else outcome)
-    # Only a table that the visitor may never have chosen is worth a box of its own.
-    unchosen = work.bundled == EXAMPLE_TABLE
-    reminder = f"Relative survival compares these patients with the life table {work.table.name}"
-    reminder += ", which came with the examples. Is that their population?" if unchosen else "."
+    reminder = f"Relative survival compares these patients with the life table {work.table.name}."
     notes = outcome if isinstance(outcome, tuple) else ()
     with st.container(horizontal=True, vertical_alignment="center"):
-        (display.info if unchosen else display.caption)(" ".join([reminder, *notes]))
+        display.caption(" ".join([reminder, *notes]))
         navigation.link("life_tables", "Check the life table")
 
 

@@ -1,6 +1,8 @@
 """The columns and codes as they were understood, each open to correction."""
 
+from collections.abc import Mapping
 from functools import partial
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -10,6 +12,7 @@ from netsurv_core.base.labels import label_of
 from netsurv_core.reading.cohorts import ROLES, CohortOptions
 from netsurv_core.reading.cohorts.columns import Codes
 from netsurv_core.reading.cohorts.date_choices import CENTURY_WORDS, ORDER_WORDS, ORIGIN_WORDS
+from netsurv_core.reading.cohorts.hazards import HAZARD_UNITS
 from netsurv_core.reading.cohorts.roles import Roles, guess_roles
 from netsurv_core.reading.files import Sheet
 from netsurv_ui import display
@@ -17,6 +20,20 @@ from netsurv_ui.cohort.controls import Form, with_chosen
 
 _MOST_OFFERED = 500
 _ROWS_SHOWN = 6
+_AGE_UNITS = {
+    "years": "years",
+    "months": "months",
+    "days": "days",
+    "mixed": "years up to 125, and a smaller unit above that",
+}
+_EXACT = {"ages": "Ages", "months": "Months of follow-up", "years": "Years of follow-up"}
+_DOUBTS = {
+    "exclusions": "Rows left out depend on the outcome",
+    "late-deaths": "Deaths after the living have left",
+    "birth-dates": "A date of birth that many share",
+    "icd-revisions": "Causes in another revision of the ICD",
+    "time-units": "Fractions among whole days",
+}
 _ENCODINGS = {
     "utf-8": "UTF-8",
     "utf-16": "UTF-16",
@@ -56,18 +73,25 @@ def columns_and_codes(form: Form, sheet: Sheet) -> None:
         column("sex")
         if "sex" in roles:
             _sex_codes(form, _labels(form, sheet, roles["sex"]))
+        else:
+            sexes = {"male": "male", "female": "female"}
+            chosen = form.upload.asked.sex
+            form.select("Or everyone's sex", chosen, form.setting("sex"), sexes, "(not stated)")
         column("birth_date")
         column("age", "Or age at diagnosis")
     with follow_up:
         column("diagnosis_date")
         column("diagnosis_year", "Or year of diagnosis")
+        if not roles.keys() & {"diagnosis_date", "diagnosis_year"}:
+            year, changed = form.upload.asked.diagnosis_year, form.setting("diagnosis_year")
+            form.control(_year_box, "Or everyone's year of diagnosis", year, changed)
         column("exit_date", "Date of death or last contact")
         column("time", "Or follow-up time")
     with outcome:
         column("status")
         if "status" in roles:
             _values(form, "Values that mean dead", "dead", _labels(form, sheet, roles["status"]))
-        if "time" in roles:
+        if roles.keys() & {"time", "death_time"}:
             units = {unit: unit for unit in ("days", "months", "years")}
             form.select_option("Unit of follow-up time", "time_unit", units)
     with cause:
@@ -110,14 +134,38 @@ def _rare_options(form: Form, sheet: Sheet, roles: Roles) -> None:
         form.select_option("Order of dates", "date_order", ORDER_WORDS)
         form.select_option("Dates written as a count of days", "date_origin", ORIGIN_WORDS)
         form.select_option("Two-digit years of birth", "two_digit_years", CENTURY_WORDS)
+        _ticks(form, "Doubts that only give a warning", "accept", _DOUBTS)
     with numbers:
-        form.select_option("Unit of age", "age_unit", {"years": "years", "days": "days"})
+        form.select_option("Unit of age", "age_unit", _AGE_UNITS)
+        _ticks(form, "Whole numbers that are exact", "exact", _EXACT)
         form.select_option("Decimal mark", "decimal", {".": "point: 1.5", ",": "comma: 1,5"})
         choose_encoding(form)
     with columns:
         column_control(form, sheet, roles, "death_date", "Date of death, if in its own column")
-        column_control(form, sheet, roles, "expected_hazard", "Expected hazard a year, at exit")
+        column_control(form, sheet, roles, "death_time", "Time to death, if in its own column")
+        column_control(form, sheet, roles, "expected_hazard", "Expected hazard at exit")
+        if "expected_hazard" in roles:
+            units = {unit: words for unit, (words, _) in HAZARD_UNITS.items()}
+            form.select_option("Unit of the expected hazard", "hazard_unit", units)
         column_control(form, sheet, roles, "id")
+
+
+def _year_box(label: str, **details: Any) -> None:
+    st.number_input(label, min_value=1800, max_value=2200, value=None, **details)
+
+
+def _ticks(form: Form, label: str, option: str, words: Mapping[str, str]) -> None:
+    form.control(
+        st.multiselect,
+        label,
+        list(getattr(form.upload.asked, option)),
+        form.setting(option),
+        options=list(words),
+        format_func=words.get,
+        placeholder="None",
+        select_all=False,
+        wrap=True,
+    )
 
 
 def _labels(form: Form, sheet: Sheet, name: str) -> list[str]:

@@ -48,9 +48,18 @@ def registry_rules(form: Form, sheet: Sheet) -> None:
         _date_box,
         "Closing date",
         asked.closing_date,
-        form.setting("closing_date"),
+        lambda day: asked.but(
+            closing_date=day, alive_at_closing=bool(day) and asked.alive_at_closing
+        ),
         help="Follow-up stops on this day, and patients diagnosed later are left out.",
     )
+    if asked.closing_date:
+        form.control(
+            st.checkbox,
+            "The living who have no date or time of exit were alive on that day",
+            asked.alive_at_closing,
+            lambda on: asked.but(alive_at_closing=on),
+        )
 
 
 def _date_box(label: str, **details: Any) -> None:

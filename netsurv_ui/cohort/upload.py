@@ -35,7 +35,8 @@ class Upload:
 class Uploads:
     loaded: Upload | None = None  # the last that could be read
     draft: Upload | None = None  # a later one that could not
-    table: tuple[LifeTable, str | None] | None = None  # set aside while a simulation is in use
+    # A file and the table that was chosen for it, set aside while a simulation is in use.
+    table: tuple[Source, LifeTable, str | None] | None = None
 
 
 def uploads() -> Uploads:
@@ -77,9 +78,10 @@ def reread(work: Workspace, options: CohortOptions) -> CohortReading:
 def use_own_file(work: Workspace) -> None:
     state = uploads()
     if state.loaded and state.loaded.reading:
-        if state.table and work.cohort.simulated and work.bundled == _table_of(work.example):
-            work.use_table(*state.table)
-        work.use_cohort(state.loaded.reading.cohort)
+        returning = work.cohort.simulated and work.bundled == _table_of(work.example)
+        work.use_cohort(state.loaded.reading.cohort, file=state.loaded.source)
+        if returning and state.table and state.table[0] is state.loaded.source:
+            work.use_table(*state.table[1:])
         state.draft = state.table = None
 
 
@@ -92,8 +94,8 @@ def use_simulated(
 ) -> None:
     """The visitor's own file and its life table are kept for their return."""
     state = uploads()
-    if current_upload(work):
-        state.table = work.table, work.bundled
+    if (upload := current_upload(work)) and not work.awaits_table:
+        state.table = upload.source, work.table, work.bundled
     state.draft = None
     work.use_cohort(cohort, example)
     work.use_table(table, _table_of(example))

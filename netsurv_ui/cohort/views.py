@@ -3,6 +3,7 @@
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from netsurv_core.exhibits.cohort.checks import checks_exhibit
 from netsurv_core.exhibits.cohort.flow import flow_exhibit
 from netsurv_core.exhibits.cohort.patients import patients_exhibit
 from netsurv_core.exhibits.exhibit import Exhibit
@@ -46,8 +47,7 @@ def own_file(form: Form, sheet: Sheet, reading: CohortReading) -> None:
     summary, columns, left_out = st.tabs(titles, key="data-tab", on_change="rerun")
     if summary.open:
         with summary, _picture_and_table(patients):
-            st.markdown("**What was assumed**")
-            display.bullets(reading.assumptions)
+            _checks(checks_exhibit(reading))
     if columns.open:
         with columns:
             mapping.columns_and_codes(form, sheet)
@@ -65,6 +65,15 @@ def unread_file(form: Form, sheet: Sheet) -> None:
     mapping.columns_and_codes(form, sheet)
     with st.expander("Registry rules and closing date"):
         rows.registry_rules(form, sheet)
+
+
+def _checks(exhibit: Exhibit) -> None:
+    """Without its warnings, which stand above the tabs."""
+    display.lead(exhibit.sentence)
+    display.table(exhibit.printed, exhibit.name)
+    exhibit_view.footer(exhibit)
+    st.markdown("**What was assumed**")
+    display.bullets(exhibit.remarks)
 
 
 def _patients(work: Workspace, used_columns: tuple[str, ...] = ()) -> Exhibit:

@@ -17,6 +17,8 @@ def age_years(age: Amounts, options: CohortOptions, account: Account) -> tuple[F
     """The ages in years, and the unit that they were in."""
     typical = float(np.median(age.known)) if len(age.known) else 0.0
     unit, exact = options.age_unit or age.stated_unit, "ages" in options.exact
+    if unit is None and (age.values > MAX_AGE_YEARS).mean() > 0.05:
+        unit = age.described_unit
     if unit == "mixed":
         return _from_two_units(age, exact, account), unit
     if unit is None and MAX_AGE_YEARS < typical <= _MOST_MONTHS and not _strays(age, "days").any():

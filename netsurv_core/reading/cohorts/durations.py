@@ -27,6 +27,7 @@ _RUN_TOGETHER = re.compile(r"(?:surv|survival|time|fu|followup|os|age)(day|month
 _OTHER_UNITS = re.compile(
     r"\b(weeks?|wks?|wochen|semaines|semanas|settimane|hours?|hrs|quarters)\b"
 )
+_DESCRIBED_UNIT = re.compile(r"(?:^|[(\[]|, |\bin (?:completed )?)(days|months|years)\b")
 _HORIZON = re.compile(r"\b[0-9]{1,2} (years?|yrs?|y)\b")  # "time_5_years" may be in any unit
 _SEER_MONTHS = re.compile(r"survival months|srv time mon|surv mos .*|.*\bcompleted\b.*")
 # "67 years", "90+ years", "60-64 years", "<1 year"
@@ -61,9 +62,14 @@ class Amounts:
 
     @property
     def stated_unit(self) -> str | None:
-        """By the cells, the name or the description."""
-        wordings = (_HORIZON.sub("", name_words(text)) for text in (self.name, self.description))
-        return next(filter(None, [self.unit, *map(_unit_in, wordings)]), None)
+        """By the cells or the name."""
+        return self.unit or _unit_in(_HORIZON.sub("", name_words(self.name)))
+
+    @property
+    def described_unit(self) -> str | None:
+        """Weaker evidence, since a heading can stand over several columns."""
+        found = set(_DESCRIBED_UNIT.findall(self.description.lower()))
+        return found.pop() if len(found) == 1 else None
 
     def without(self, rows: Bools) -> "Amounts":
         return replace(self, values=np.where(rows, np.nan, self.values), blank=self.blank | rows)
@@ -156,6 +162,8 @@ def _unit_in(words: str) -> str | None:
 def time_unit(time: Amounts, given: str | None, account: Account) -> str:
     words = _HORIZON.sub("", name_words(time.name))
     stated = time.stated_unit
+    if not stated and time.described_unit in _possible_units(time):
+        stated = time.described_unit
     if not stated and (other := _OTHER_UNITS.search(words)):
         stated = other[0]
         if not given:

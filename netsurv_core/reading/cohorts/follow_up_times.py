@@ -54,7 +54,7 @@ def read_times(
             written = read_amounts(sheet, roles[role], role)
             given: str | None = options.time_unit
             if "time" in times:
-                given = written.stated_unit or times["time"].unit
+                given = written.stated_unit or written.described_unit or times["time"].unit
             times[role] = _in_years(written, time_unit(written, given, account), options, account)
     return times
 

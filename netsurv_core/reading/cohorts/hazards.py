@@ -34,7 +34,7 @@ def expected_hazards(
     """The hazards a year, and the unit that they were in. `age` is at exit, and may be NaN."""
     usable = account.kept & (column.values >= 0)
     values, age, female = column.values[usable], age[usable], female[usable]
-    words = name_words(f"{column.name} {column.description}")
+    words = name_words(column.name)
     named = next((unit for unit, names in _NAMED_UNITS.items() if re.search(names, words)), None)
     unit = given or named or "year"
     if doubt := _implausible(values * HAZARD_UNITS[unit][1], age):

@@ -87,7 +87,7 @@ def data_rows(body: Body) -> tuple[Ints, list[str]]:
     skipped = {
         "empty": np.flatnonzero(empty[: data[-1]]),
         "a repeat of the column names": np.flatnonzero(repeated),
-        "a ruled line, units or more headings under the column names": np.flatnonzero(subheading),
+        "a ruled line, headings or units under the column names": np.flatnonzero(subheading),
         "a comment": np.flatnonzero(comment),
     }
     if len(footer):

@@ -89,7 +89,7 @@ def test_rows_skipped_inside_the_table_are_named():
     assert sheet.notes == (
         "Skipped as empty: rows 4 to 5.",
         "Skipped as a repeat of the column names: row 7.",
-        "Skipped as a ruled line or units under the column names: row 2.",
+        "Skipped as a ruled line, headings or units under the column names: row 2.",
     )
 
 
