@@ -71,8 +71,8 @@ function join(part, made) {
   if (figure && room && !room.contains(figure.controls)) room.replaceChildren(figure.controls);
 }
 
-function mountFigure(room, line, view) {
-  const figure = new LiveFigure(view, line);
+function mountFigure(room, line, firstView) {
+  const figure = new LiveFigure(firstView, line);
   room.append(figure.root);
   join("figure", figure);
   let givePlot;

@@ -19,7 +19,7 @@ export function makeSlider(about, move, release) {
   const root = element("div", { class: "control", "data-control": about.key }, heading, input);
   input.addEventListener("input", () => move(Number(input.value)));
   // A drag that ends where it began has no change event.
-  for (const end of ["change", "pointerup", "touchend", "blur"]) input.addEventListener(end, release);
+  for (const end of ["change", "pointerup", "touchend", "touchcancel"]) input.addEventListener(end, release);
 
   function show(number, words, [min, max], disabled = false) {
     Object.assign(input, { min, max, disabled, value: number });

@@ -35,7 +35,7 @@ function paths({ point }, years, { estimate, lower, upper, reliable, baseline },
       .map((run) => `M${along(values, run)}`).join("");
   const area = () =>
     stretches(years, (i) => lower[i] !== null && upper[i] !== null)
-      .map((run) => `M${along(lower, run)}L${along(upper, run.reverse())}Z`).join("");
+      .map((run) => `M${along(lower, run)}L${along(upper, run.toReversed())}Z`).join("");
   const nearDoubt = (i) => reliable.slice(Math.max(i - 1, 0), i + 2).includes(false);
   const outlines = {
     band: lower ? area() : "",

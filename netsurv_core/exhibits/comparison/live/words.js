@@ -8,6 +8,8 @@ export const fill = (template, values) =>
 
 export const percent = (value) => (value === null ? "–" : `${(100 * value).toFixed(1)}%`);
 
+const count = (value) => Math.round(value).toLocaleString("en-GB");
+
 export function signed(value, decimals = 1) {
   const text = Math.abs(value).toFixed(decimals);
   return Number(text) === 0 ? text : (value > 0 ? "+" : "−") + text;
@@ -47,12 +49,16 @@ function ofOneGroup(words, { cause, relative, gap, lower, upper, reliable, known
   return fill(words.bothSettings, { ...values, verdict }) + doubt;
 }
 
+const size = ({ gap, relative }) => gap ?? relative;
+
+function written({ gap, relative, title }) {
+  const value = gap === undefined ? percent(relative) : `${signed(100 * gap)} points`;
+  return `${value} (${title})`;
+}
+
 function ofGroups(words, groups) {
-  const size = (group) => group.gap ?? group.relative;
-  const ranked = groups.filter((group) => group.reliable).sort((a, b) => size(a) - size(b));
+  const ranked = groups.filter((group) => group.reliable).toSorted((a, b) => size(a) - size(b));
   if (ranked.length < 2) return words.fewGroups;
-  const written = ({ gap, relative, title }) =>
-    `${gap === undefined ? percent(relative) : `${signed(100 * gap)} points`} (${title})`;
   const rest = words.leftAside[groups.length - ranked.length];
   return fill(words.range, { least: written(ranked[0]), most: written(ranked.at(-1)), rest });
 }
@@ -74,7 +80,6 @@ export function effects(deaths, { cause, reallocate, inflate }) {
   const inflation = `Population death rates × ${(1 + inflate / 100).toFixed(2)}.`;
   if (!deaths[cause]) return { inflate: inflation, reallocate: "" };
   const [cancer, other] = deaths[cause];
-  const count = (value) => Math.round(value).toLocaleString("en-GB");
   const moved = (total) => `${count((total * Math.abs(reallocate)) / 100)} of ${count(total)}`;
   let reallocation = `${count(cancer)} cancer and ${count(other)} other-cause deaths.`;
   if (reallocate > 0) reallocation = `${moved(other)} other-cause deaths moved to cancer.`;
