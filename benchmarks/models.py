@@ -13,13 +13,13 @@ import numpy as np
 from benchmarks.harness import R_POHAR_PERME, median_seconds, r_seconds, reference_folder, show
 from netsurv_core import Analysis, read_cohort, read_life_table
 from netsurv_core.analyses.models.background import StabilityRun
-from netsurv_core.analyses.models.results import model
 from netsurv_core.analyses.models.selection import Rule, fullest
 from netsurv_core.analyses.models.specification import ModelSpec
 from netsurv_core.analyses.models.stability import Resampling
 from netsurv_core.base.compiled import CORES
 from netsurv_core.engine.group import Group
 from netsurv_core.engine.grouping import AGE
+from netsurv_core.exhibits.models.public import model
 from netsurv_core.simulation.examples import EXAMPLE_TABLE, EXAMPLES
 from netsurv_core.simulation.simulate import simulate
 
@@ -112,9 +112,9 @@ def stability(samples: int) -> None:
         converged = found.converged
         share = len(converged) / samples
         show("  converged", f"{share:.1%}", "at least 95%", share >= 0.95)
-        plain = sum(not one.steadied_at_the_end for one in converged)
+        plain = sum(not one.prior_in_final_model for one in converged)
         show("  with a final model that needs no prior", f"{plain / samples:.1%}")
-        never = sum(not (one.steadied_on_the_way or one.steadied_at_the_end) for one in converged)
+        never = sum(not (one.prior_in_a_step or one.prior_in_final_model) for one in converged)
         show("  with no prior at any step", f"{never / samples:.1%}")
         for reason, count in found.failures.items():
             show(f"  lost to {reason}", str(count))

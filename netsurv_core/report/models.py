@@ -1,113 +1,174 @@
-"""The report's excess hazard model."""
+"""The report's excess hazard models."""
 
-from functools import partial
+from collections.abc import Callable, Sequence
 
-import pandas as pd
-
-from netsurv_core.analyses.models import prediction, ratios
-from netsurv_core.analyses.models.results import Fits, coefficients, fit_both, what_models_use
+from netsurv_core.analyses.models.background import StabilityRun
+from netsurv_core.analyses.models.choices import ModelChoices, offered_exposures
+from netsurv_core.analyses.models.problem import Problem
+from netsurv_core.analyses.models.results import Fits, fit_both, what_models_use
+from netsurv_core.analyses.models.selection import fullest_in_both, select
 from netsurv_core.analyses.models.specification import ModelSpec
-from netsurv_core.base.errors import NetsurvError
-from netsurv_core.exhibits.models import figures, tables, wording
-from netsurv_core.exhibits.references import cite
-from netsurv_core.report.content import Exhibit, ReportInputs, Section, gather
+from netsurv_core.base.errors import NetsurvError, NoEstimate
+from netsurv_core.data.analysis import Analysis
+from netsurv_core.exhibits.exhibit import Exhibit
+from netsurv_core.exhibits.models import contrasts, effects, missing, predictions, selection
+from netsurv_core.report.inputs import Entry, ReportInputs, always, never
 from netsurv_core.saved.privacy import has_levels
 
-_TITLE = "Excess hazard model"
+Make = Callable[[ReportInputs], Exhibit | Sequence[Exhibit]]
 
 
-def model_section(inputs: ReportInputs) -> Section:
-    analysis, spec = inputs.analysis, inputs.saved.pages.models.model_for(inputs.cohort)
-    _refuse_identifiers(inputs, spec)
-    fits = fit_both(inputs.everyone(), what_models_use(analysis), spec)
-    failures = [f"The {name} model has no result. {why}" for name, why in fits.failed.items()]
-    if not fits.fitted:
-        return Section(_TITLE, missing=failures)
-    parts = {"the fit": partial(_fit, inputs, fits, spec, failures)}
-    if fits.first.design.terms:
-        parts["hazard ratios"] = partial(_ratios, inputs, fits)
-    if spec.cluster:
-        parts["the clusters"] = partial(_clusters, fits, spec.cluster)
-    ignored = analysis.by or analysis.standardise or analysis.conditional
-    notes = ["Models ignore the split, the age standard and conditioning."] * bool(ignored)
-    return gather(_TITLE, parts, notes)
+def _choices(inputs: ReportInputs) -> ModelChoices:
+    return inputs.saved.pages.models
 
 
-def _refuse_identifiers(inputs: ReportInputs, spec: ModelSpec) -> None:
-    identifiers = inputs.identifiers
+def _model(inputs: ReportInputs) -> ModelSpec:
+    return _choices(inputs).model_for(inputs.cohort)
+
+
+def _spec(inputs: ReportInputs, exposure: str | None = None) -> ModelSpec:
+    """The model, unless it would list the values of a column that singles out patients."""
+    spec, identifiers = _model(inputs), inputs.identifiers
     listed = [name for name in spec.covariates if has_levels(identifiers, name, spec.categorical)]
-    for name in filter(None, [*listed, spec.cluster]):
+    for name in filter(None, [*listed, spec.cluster, exposure]):
         if identifiers.singles_out(name):
             raise NetsurvError(
                 f"The model lists the values of '{name}', which single out patients."
             )
+    return spec
 
 
-def _fit(inputs: ReportInputs, fits: Fits, spec: ModelSpec, failures: list[str]) -> Exhibit:
-    fitted = list(fits.fitted.values())
-    hazards = [
-        prediction.hazard(fit, {}, ratios.time_grid(fit.design, inputs.analysis.horizon))
-        for fit in fitted
+def _fits(inputs: ReportInputs) -> Fits:
+    group, used, spec = inputs.everyone(), what_models_use(inputs.analysis), _spec(inputs)
+    return group.remembered(("models", used, spec), lambda: fit_both(group, used, spec)).required()
+
+
+def _missing(inputs: ReportInputs) -> Exhibit:
+    group, years = inputs.everyone(), _choices(inputs).years
+    return missing.missing_exhibit(group, inputs.analysis, _spec(inputs), years)
+
+
+def _imputed_survival(inputs: ReportInputs) -> list[Exhibit]:
+    group, spec, years = inputs.everyone(), _spec(inputs), _choices(inputs).years
+    if not (columns := missing.imputed_groupings(group.cohort, spec)):
+        raise NoEstimate("No covariate with levels is imputed.")
+    return [
+        missing.imputed_survival_exhibit(group, inputs.analysis, spec, column, years)
+        for column in columns
     ]
-    by_setting = {setting: coefficients(fit) for setting, fit in fits.fitted.items()}
-    covariates = fits.first.design.covariates.values()
-    reference = [f"{one.name} {one.written(one.reference)}" for one in covariates]
-    return Exhibit(
-        "The baseline excess hazard, and the fit",
-        wording.baseline_sentence(hazards),
-        figures.baseline_figure(hazards),
-        tables.fit_table(fitted),
-        {
-            "Model coefficients": pd.concat(by_setting, names=["setting"]).reset_index(level=0),
-            "Baseline hazard": pd.concat(hazards),
-        },
-        (f"The reference patient has {wording.listing(reference)}. " if reference else "")
-        + "The two settings count different deaths, so their AICs do not compare."
-        * (len(fitted) > 1),
-        list(dict.fromkeys(note for fit in fitted for note in wording.notes_on(fit))),
-        [*failures, *(caution for fit in fitted for caution in wording.cautions(fit))],
-        _method(inputs, fits, spec),
+
+
+def _contrast(inputs: ReportInputs) -> Exhibit:
+    choices = _choices(inputs)
+    exposure = choices.exposure or next(iter(offered_exposures(inputs.cohort)), None)
+    if exposure is None:
+        raise NoEstimate("The cohort has no column with groups to compare.")
+    _spec(inputs, exposure)
+    spec = choices.contrast_model(inputs.cohort, exposure)
+    return contrasts.contrast_exhibit(
+        inputs.everyone(), inputs.analysis, spec, exposure, choices.years
     )
 
 
-def _method(inputs: ReportInputs, fits: Fits, spec: ModelSpec) -> str:
-    effects = [effect.label for effect in fits.first.design.effects]
-    own_hazard = inputs.cohort.expected_hazard is not None and "relative" in fits.fitted
-    baseline = wording.BASELINES[spec.baseline]
-    settings = f"the {' and the '.join(fits.fitted)} setting"
-    return (
-        f"A flexible model of the log excess hazard {cite('charvat2016')} is fitted by maximum "
-        f"likelihood in {settings}, with a {baseline[0].lower()}{baseline[1:]} baseline"
-        + (f" and these effects: {'; '.join(effects)}." if effects else " and no covariates.")
-        + f" It has a normal random effect for {spec.cluster}." * bool(spec.cluster)
-        + (f" Its follow-up is censored at {spec.follow_up:g} years." if spec.follow_up else "")
-        + " Its population hazards are those given in the cohort file." * own_hazard
+def _curves(inputs: ReportInputs) -> list[Exhibit]:
+    """Those that bend or, if none does, the first."""
+    fits, analysis = _fits(inputs), inputs.analysis
+    curves = effects.ratio_curves(fits.first.design, fits.horizon(analysis))
+    return [
+        effects.curve_exhibit(fits, analysis, curve, f"ratio-curve-{number}")
+        for number, curve in enumerate([one for one in curves if one.bends] or curves[:1], start=1)
+    ]
+
+
+def _patient(inputs: ReportInputs) -> list[Exhibit]:
+    choices = _choices(inputs)
+    return predictions.patient_exhibits(
+        _fits(inputs), inputs.analysis, choices.profile, choices.years
     )
 
 
-def _ratios(inputs: ReportInputs, fits: Fits) -> Exhibit:
-    contrasts = ratios.forest_contrasts(fits.first.design, fits.horizon(inputs.analysis))
-    found = [ratios.hazard_ratios(fit, contrasts) for fit in fits.fitted.values()]
-    return Exhibit(
+def _checks(inputs: ReportInputs) -> list[Exhibit]:
+    fits = _fits(inputs)
+    return [
+        predictions.check_exhibit(fits, inputs.analysis, by, f"check-of-fit-{number}")
+        for number, by in enumerate([None, *predictions.checkable_covariates(fits)], start=1)
+    ]
+
+
+def _starts(inputs: ReportInputs) -> tuple[Problem, ...]:
+    return fullest_in_both(inputs.everyone(), what_models_use(inputs.analysis), _spec(inputs))[0]
+
+
+def _selection(inputs: ReportInputs) -> list[Exhibit]:
+    group, rule = inputs.everyone(), _choices(inputs).rule
+    return [
+        selection.selection_exhibit(group, inputs.analysis, start, rule, select(start, rule))
+        for start in _starts(inputs)
+    ]
+
+
+def _stability(inputs: ReportInputs) -> list[Exhibit]:
+    """The frequencies, and every shape that selection could give an effect."""
+    group, analysis, choices = inputs.everyone(), inputs.analysis, _choices(inputs)
+    results = StabilityRun(_starts(inputs), choices.rule, choices.resampling).wait()
+    shapes = [
+        selection.shapes_exhibit(group, analysis, choices.rule, results, curve, f"shapes-{number}")
+        for number, curve in enumerate(selection.shape_curves(results, analysis), start=1)
+    ]
+    frequencies = selection.stability_exhibit(
+        group, analysis, choices.rule, choices.resampling, results
+    )
+    return [frequencies, *shapes]
+
+
+def _entry(
+    key: str, title: str, make: Make, usual: Callable[[ReportInputs], bool] = always
+) -> Entry:
+    """A model can do without a life table if the cohort has its own expected hazards."""
+    return Entry(f"model-{key}", title, make, usual, needs_life_table=False)
+
+
+def _of_the_fit(exhibit: Callable[[Fits, Analysis], Exhibit]) -> Make:
+    return lambda inputs: exhibit(_fits(inputs), inputs.analysis)
+
+
+ENTRIES = (
+    _entry("missing", "Missing covariates", _missing),
+    _entry("fit", "The model's fit and coefficients", _of_the_fit(effects.fit_exhibit)),
+    _entry(
+        "ratios",
         "Excess hazard ratios",
-        wording.ratio_sentence(found),
-        figures.ratio_forest(found),
-        tables.ratio_table(found),
-        {"Hazard ratios": pd.concat(found)},
-        "Each ratio is adjusted for the other covariates. 95% intervals in brackets.",
-        [wording.ASSOCIATIONS],
-        wide=True,
-    )
-
-
-def _clusters(fits: Fits, column: str) -> Exhibit:
-    fitted = list(fits.fitted.values())
-    found = [ratios.cluster_ratios(fit) for fit in fitted]
-    return Exhibit(
+        _of_the_fit(effects.ratios_exhibit),
+        lambda inputs: bool(_model(inputs).covariates),
+    ),
+    _entry(
+        "contrast",
+        "Adjusted survival and avoidable deaths",
+        _contrast,
+        lambda inputs: _choices(inputs).exposure is not None,
+    ),
+    _entry(
+        "imputed-survival",
+        "Net survival by an imputed column",
+        _imputed_survival,
+        lambda inputs: bool(missing.imputed_groupings(inputs.cohort, _model(inputs))),
+    ),
+    _entry(
+        "curves",
+        "Hazard ratios as curves",
+        _curves,
+        lambda inputs: bool(_model(inputs).nonlinear or _model(inputs).time_dependent),
+    ),
+    _entry("baseline", "The baseline excess hazard", _of_the_fit(effects.baseline_exhibit)),
+    _entry(
+        "clusters",
         "Clusters",
-        wording.cluster_sentence(fitted),
-        figures.cluster_figure(found, column),
-        numbers={"Clusters": pd.concat(found)},
-        caption="Each cluster against the median one, after the covariates, with 95% intervals.",
-        wide=True,
-    )
+        _of_the_fit(effects.clusters_exhibit),
+        lambda inputs: bool(_model(inputs).cluster),
+    ),
+    _entry("patient", "One patient's prognosis", _patient, never),
+    _entry("check", "Check of fit", _checks, never),
+    _entry("opinions", "Second opinions", _of_the_fit(predictions.opinions_exhibit), never),
+    _entry("selection", "Selection of effects", _selection, never),
+    _entry("stability", "Stability of the selection (slow)", _stability, never),
+)

@@ -1,25 +1,20 @@
-"""The Selection tab: the rule, the model that it reaches, and the trail of tests."""
+"""Selection: the rule, the model that it reaches, and the trail of tests."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from functools import partial
 from itertools import count
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
 from netsurv_core.analyses.models.choices import ModelChoices
 from netsurv_core.analyses.models.problem import Problem
-from netsurv_core.analyses.models.results import settings_for, what_models_use
-from netsurv_core.analyses.models.selection import Rule, Selection, fullest, select
-from netsurv_core.analyses.models.specification import ModelSpec
+from netsurv_core.analyses.models.results import what_models_use
+from netsurv_core.analyses.models.selection import Rule, Selection, fullest_in_both, select
 from netsurv_core.base.errors import NetsurvError
-from netsurv_core.data.analysis import Analysis
-from netsurv_core.engine.group import Group
-from netsurv_core.exhibits.comparison.text import describe_selection
-from netsurv_core.exhibits.models import tables
-from netsurv_core.exhibits.models.wording import cautions, dropped_note
-from netsurv_ui import controls, display
+from netsurv_core.exhibits.models.selection import selection_exhibit
+from netsurv_core.exhibits.models.wording import effect_label
+from netsurv_ui import controls, display, exhibit_view
 from netsurv_ui.models import panel
 from netsurv_ui.models.memory import latest
 from netsurv_ui.state import Workspace
@@ -39,63 +34,26 @@ def inputs_of(work: Workspace) -> Hashable:
 def fullest_models(work: Workspace) -> tuple[Problem, ...]:
     """Where selection starts in each setting. Any setting that cannot start is named here."""
     analysis, model = what_models_use(work.analysis), panel.current(work).flattened()
-    problems, reasons = latest(work, _fullest, work.everyone(), analysis, model)
+    problems, reasons = latest(work, fullest_in_both, work.everyone(), analysis, model)
     for reason in reasons:
         display.warning(reason)
     return problems
 
 
-def describe_patients(work: Workspace, problems: Sequence[Problem]) -> None:
-    filtered = describe_selection(work.analysis, len(work.everyone().cohort), len(work.cohort))
-    notes = [filtered, dropped_note(problems[0]), *(note for one in problems for note in one.notes)]
-    display.bullets(filter(None, dict.fromkeys(notes)))
-
-
-def _fullest(
-    group: Group, analysis: Analysis, spec: ModelSpec
-) -> tuple[tuple[Problem, ...], tuple[str, ...]]:
-    problems, reasons = [], []
-    for setting in settings_for(group.cohort, analysis):
-        try:
-            problems.append(fullest(group, analysis, spec, setting))
-        except NetsurvError as problem:
-            reasons.append(str(problem))
-    return tuple(problems), tuple(dict.fromkeys(reasons))
-
-
 def draw(work: Workspace) -> None:
     problems = fullest_models(work)
-    if not problems:
-        return
-    picture = st.container()
     rule = _rule(work, problems[0])
-    with picture:
-        display.caption(
-            "Selection starts from your covariates and interactions, with every non-linear and "
-            "time-dependent effect, and drops the weakest effect at each step."
-        )
-        if not _asked_for(problems[0], inputs_of(work)):
-            return
-        found = [latest(work, _select, one, rule, setting=one.setting) for one in problems]
-        for problem, one in zip(problems, found, strict=True):
-            _headline(work, problem, one)
-    selections = [one for one in found if isinstance(one, Selection)]
-    for one in selections:
-        if len(trail := tables.trail_table(one)):
-            st.subheader(f"The {one.fit.problem.setting} setting's trail", anchor=False)
-            display.table(trail, f"trail-{one.fit.problem.setting}")
-    if selections:
-        display.download(
-            lambda: pd.concat(map(tables.trail, selections)), "selection", "Download every test"
-        )
-        steadied = any(step.steadied for one in selections for step in one.steps)
-        display.caption(
-            f"{tables.STEADYING} "
-            * steadied
-            + "A selected model's intervals are too narrow, because they ignore the selection. "
-            "The Stability tab shows how much it matters."
-        )
-    describe_patients(work, problems)
+    if not _asked_for(problems[0], inputs_of(work)):
+        return
+    for start in problems:
+        with st.container():
+            found = latest(work, _select, start, rule, setting=start.setting)
+        if isinstance(found, str):
+            display.error(f"Selection failed in the {start.setting} setting. {found}")
+            continue
+        exhibit_view.show(selection_exhibit(work.everyone(), work.analysis, start, rule, found))
+        if not found.with_prior:
+            _offer(work, found)
 
 
 def _asked_for(first: Problem, inputs: Hashable) -> bool:
@@ -123,28 +81,16 @@ def _select(problem: Problem, rule: Rule) -> Selection | str:
     return found
 
 
-def _headline(work: Workspace, problem: Problem, found: Selection | str) -> None:
-    if isinstance(found, str):
-        display.error(f"Selection failed in the {problem.setting} setting. {found}")
-        return
-    left, right = st.columns([4, 1], vertical_alignment="center")
-    with left:
-        display.lead(tables.selection_sentence(found))
-    if found.steadied:
-        display.warning(
-            "This model has no finite maximum without the steadying prior, so it has no hazard "
-            "ratios to report. Try fewer knots, a natural spline, or fewer covariates."
-        )
-        return
-    if doubts := cautions(found.fit):
-        display.caption(" ".join(doubts))
-    spec = found.fit.problem.spec
-    right.button(
+def _offer(work: Workspace, found: Selection) -> None:
+    """Only the effects change, so that a column that was imputed still is."""
+    current, design = panel.current(work), found.fit.design
+    st.button(
         "Use this model",
-        key=f"use-{problem.setting}",
-        on_click=partial(panel.use, work, spec),
-        disabled=set(spec.effects) == set(panel.current(work).effects),
-        width="stretch",
+        key=f"use-{found.fit.problem.setting}",
+        on_click=partial(
+            panel.use, work, current.with_effects(design.effects).with_terms(design.terms)
+        ),
+        disabled=set(design.effects) == set(current.effects),
     )
 
 
@@ -170,7 +116,7 @@ def _rule(work: Workspace, problem: Problem) -> Rule:
         disabled=rule.criterion == "aic",
         **controls.bound("model-alpha", rule.alpha, partial(change, "alpha")),
     )
-    effects = {effect.label: effect for effect in problem.design.effects}
+    effects = {effect_label(effect): effect for effect in problem.design.effects}
     right.multiselect(
         "Force in",
         list(effects),
@@ -178,7 +124,7 @@ def _rule(work: Workspace, problem: Problem) -> Rule:
         select_all=False,
         **controls.bound(
             "model-forced",
-            [effect.label for effect in rule.forced if effect.label in effects],
+            [label for label, effect in effects.items() if effect in rule.forced],
             lambda labels: change("forced", [effects[label] for label in labels]),
         ),
     )

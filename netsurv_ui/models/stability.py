@@ -1,10 +1,8 @@
-"""The Stability tab: start a background run, watch it, stop it, and read what it found."""
+"""Stability: start a background run, watch it, stop it, and read what it found."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
 
-import numpy as np
-import pandas as pd
 import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
@@ -12,13 +10,11 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from netsurv_core.analyses.models.background import StabilityRun
 from netsurv_core.analyses.models.choices import ModelChoices
 from netsurv_core.analyses.models.problem import Problem
-from netsurv_core.analyses.models.stability import LARGEST_RATIO, MAX_SAMPLES, Stability
-from netsurv_core.base.wording import counted
-from netsurv_core.exhibits.models import tables
-from netsurv_core.exhibits.models.stability_figures import inclusion_figure, shapes_figure
-from netsurv_ui import controls, display
-from netsurv_ui.models.effects import choose_course
-from netsurv_ui.models.selecting import describe_patients, fullest_models, inputs_of
+from netsurv_core.analyses.models.stability import MAX_SAMPLES
+from netsurv_core.exhibits.models.selection import shape_curves, shapes_exhibit, stability_exhibit
+from netsurv_ui import controls, display, exhibit_view
+from netsurv_ui.models.selecting import fullest_models, inputs_of
+from netsurv_ui.models.widgets import pick
 from netsurv_ui.state import Workspace
 
 _RUN = "model-stability-run"
@@ -26,8 +22,6 @@ _RUN = "model-stability-run"
 
 def draw(work: Workspace) -> None:
     problems = fullest_models(work)
-    if not problems:
-        return
     run = _latest(work)
     if run and run.running:
         _progress(run)
@@ -36,21 +30,16 @@ def draw(work: Workspace) -> None:
             "or change the cohort."
         )
         return
-    picture = st.container()
     _start_controls(work, problems)
     if run and st.session_state[f"{_RUN}-inputs"] == inputs_of(work):
-        with picture:
-            results = run.results()
-            _headline(run, results)
-        _details(work, results)
-        describe_patients(work, problems)
+        _results(work, run)
         return
-    with picture:
-        display.lead("Would selection keep the same effects in another sample of such patients?")
-        display.caption(
-            "This repeats the Selection tab's procedure on bootstrap samples, in the background."
-            + " The model or the patients have changed since the last run." * bool(run)
-        )
+    display.caption(
+        "Would selection keep the same effects in another sample of such patients? This repeats it "
+        "on bootstrap samples, in the background."
+    )
+    if run:
+        display.caption("The model or the patients have changed since the last run.")
 
 
 def _latest(work: Workspace) -> StabilityRun | None:
@@ -102,39 +91,12 @@ def _progress(run: StabilityRun) -> None:
     right.button("Stop", on_click=run.stop, width="stretch")
 
 
-def _headline(run: StabilityRun, results: Sequence[Stability]) -> None:
-    done = len(results[0].outcomes)
-    if done < run.resampling.samples:
-        display.info(f"Stopped after {done:,} of {counted(run.resampling.samples, 'sample')}.")
-    if not done:
+def _results(work: Workspace, run: StabilityRun) -> None:
+    results, group, analysis = run.results(), work.everyone(), work.analysis
+    if not results[0].outcomes:
+        display.info("The run was stopped before its first sample was done.")
         return
-    display.lead(tables.stability_sentence(results))
-    if inclusion := [one.inclusion() for one in results if one.converged]:
-        display.chart(inclusion_figure(inclusion), "inclusion", lambda: pd.concat(inclusion))
-    display.table(tables.convergence_table(results), "convergence")
-    steadied = any(one.steadied_on_the_way for result in results for one in result.converged)
-    display.caption(
-        f"Seed {run.resampling.seed}. Frequencies are among the samples that converged. The "
-        "bootstrap keeps even a null effect far more often than the test's level, so trust only "
-        "high frequencies." + f" {tables.STEADYING}" * steadied
-    )
-
-
-def _details(work: Workspace, results: Sequence[Stability]) -> None:
-    usable = [one for one in results if one.converged]
-    if not usable:
-        return
-    st.subheader("Every fitted shape", anchor=False)
-    ends = [one.problem.design.time.edges[-1] for one in usable]
-    course = choose_course(usable[0].problem.design, min(work.analysis.horizon, *ends), "shapes")
-    for column, result in zip(st.columns(len(usable)), usable, strict=True):
-        shapes, setting = result.shapes(course.contrasts), result.problem.setting
-        x = np.array(course.x)
-        with column:
-            figure = shapes_figure(shapes, x, course.axis, setting)
-            display.chart(figure, f"shapes-{setting}", partial(shapes.to_frame, x))
-            display.caption(
-                f"{counted(len(shapes.ratios), 'sample')} that kept the covariate; "
-                f"{shapes.left_out:,} more left out for a ratio beyond {1 / LARGEST_RATIO:g} to "
-                f"{LARGEST_RATIO:g}."
-            )
+    exhibit_view.show(stability_exhibit(group, analysis, run.rule, run.resampling, results))
+    if curves := shape_curves(results, analysis):
+        curve = pick("Every fitted shape of", curves, "shapes", lambda one: one.label)
+        exhibit_view.show(shapes_exhibit(group, analysis, run.rule, results, curve))

@@ -6,7 +6,7 @@ import pandas as pd
 from playwright.sync_api import expect
 
 from netsurv_core import example_cohort, read_life_table
-from netsurv_core.analyses.models.results import model
+from netsurv_core.exhibits.models.public import model
 
 
 def test_a_model_is_built_with_the_controls_and_matches_the_script_s(visit):

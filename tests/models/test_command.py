@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from netsurv_core import Analysis, NetsurvError, example_cohort, read_life_table
-from netsurv_core.analyses.models.results import model
+from netsurv_core.exhibits.models.public import model
 from netsurv_core.simulation.examples import example_frame
 from tests.commands import netsurv, reference_input
 from tests.models.cohorts import POPULATION, draw

@@ -8,7 +8,7 @@ import pytest
 from netsurv_core.analyses.models.failure import FitFailure
 from netsurv_core.analyses.models.fitting import accept
 from netsurv_core.analyses.models.likelihood import Likelihood
-from netsurv_core.analyses.models.optimiser import Climb, Point, maximise
+from netsurv_core.analyses.models.optimiser import Evaluation, SearchResult, maximise
 from netsurv_core.analyses.models.results import fit_both
 from netsurv_core.analyses.models.specification import ModelSpec
 from netsurv_core.base.errors import NetsurvError
@@ -79,11 +79,11 @@ def test_a_level_with_no_excess_hazard_is_named():
     assert "where 'arm' is b:" in words
 
 
-def test_a_climb_that_does_not_end_is_non_convergence():
+def test_a_search_that_does_not_end_is_non_convergence():
     problem = prepared(GROUP, "overall", terms=["score"])
     start = np.zeros(problem.design.size)
     with pytest.raises(FitFailure, match="did not converge"):
-        accept(problem, Climb("lost", Likelihood(problem)(start), start))
+        accept(problem, SearchResult("stalled", Likelihood(problem)(start), start))
 
 
 def test_the_optimiser_crosses_ground_that_is_not_concave_and_knows_a_runaway():
@@ -92,16 +92,16 @@ def test_the_optimiser_crosses_ground_that_is_not_concave_and_knows_a_runaway():
         gradient = [2 * (1 - x) + 400 * x * (y - x * x), -200 * (y - x * x)]
         hessian = [[400 * y - 1200 * x * x - 2, 400 * x], [400 * x, -200]]
         value = -((1 - x) ** 2) - 100 * (y - x * x) ** 2
-        return Point(at, value, np.array(gradient), np.array(hessian))
+        return Evaluation(at, value, np.array(gradient), np.array(hessian))
 
-    climb = maximise(valley, [np.array([-1.0, 3.0])])
-    assert climb.end == "maximum"
-    np.testing.assert_allclose(climb.point.parameters, 1, atol=1e-4)
+    search = maximise(valley, [np.array([-1.0, 3.0])])
+    assert search.outcome == "maximum"
+    np.testing.assert_allclose(search.point.parameters, 1, atol=1e-4)
 
     def slope(at):
-        return Point(at, -np.exp(at[0]), -np.exp(at), -np.exp(at)[None])
+        return Evaluation(at, -np.exp(at[0]), -np.exp(at), -np.exp(at)[None])
 
-    assert maximise(slope, [np.zeros(1)]).end == "runaway"
+    assert maximise(slope, [np.zeros(1)]).outcome == "diverged"
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -12,7 +12,7 @@ from netsurv_core.analyses.models.optimiser import maximise
 from netsurv_core.analyses.models.prediction import survival
 from netsurv_core.analyses.models.ratios import (
     cluster_ratios,
-    forest_contrasts,
+    forest_pairs,
     hazard_ratios,
     over_values,
 )
@@ -20,7 +20,7 @@ from netsurv_core.analyses.models.results import coefficients
 from netsurv_core.base.units import Z_95
 from netsurv_core.data.analysis import Analysis
 from netsurv_core.engine.group import Group
-from netsurv_core.exhibits.models.wording import cautions, notes_on
+from netsurv_core.exhibits.models.notes import cautions, notes_on
 from tests.builders import make_table
 from tests.models.cohorts import (
     POPULATION,
@@ -54,7 +54,7 @@ def test_reallocated_deaths_count_as_fractions():
     deaths = cancer + 0.25 * (group.cohort.dead.sum() - cancer)
     fit = fitted(group, "cause-specific", Analysis(reallocate=25), baseline="piecewise", knots=[])
     assert np.exp(fit.parameters[0]) == pytest.approx(deaths / group.cohort.years.sum())
-    assert any("fraction of a cancer death" in note for note in notes_on(fit))
+    assert f"counts {deaths:,.1f} cancer deaths: {cancer} in full" in " ".join(notes_on(fit))
 
 
 def test_a_piecewise_model_is_a_poisson_regression_on_split_time():
@@ -190,18 +190,18 @@ def test_ratios_follow_a_planted_fading_and_a_planted_curve():
     group = draw(30_000, fading=0.15, bend=0.1)
     spec = {"nonlinear": ["score"], "time_dependent": ["exposed"], "references": [("score", "50")]}
     fit = fitted(group, **spec)
-    ratios = hazard_ratios(fit, forest_contrasts(fit.design, 5)).query("covariate == 'exposed'")
+    ratios = hazard_ratios(fit, forest_pairs(fit.design, 5)).query("covariate == 'exposed'")
     assert list(ratios["years"]) == [1, 5]
     np.testing.assert_allclose(np.log(ratios["estimate"]), [0.45, -0.15], atol=0.1)
-    contrasts = over_values(fit.design, "score", 1.0)
-    steps = np.array([one.value for one in contrasts]) - 50
-    logs = np.log(hazard_ratios(fit, contrasts)["estimate"])
+    pairs = over_values(fit.design, "score", 1.0)
+    steps = np.array([one.value for one in pairs]) - 50
+    logs = np.log(hazard_ratios(fit, pairs)["estimate"])
     np.testing.assert_allclose(logs, 0.04 * steps + 0.1 * (steps / 10) ** 2, atol=0.1)
 
 
 def test_an_interaction_gives_a_ratio_for_each_level_of_the_other():
     fit = fitted(draw(), interactions=[("exposed", "arm")])
-    ratios = hazard_ratios(fit, forest_contrasts(fit.design, 10)).set_index("comparison")
+    ratios = hazard_ratios(fit, forest_pairs(fit.design, 10)).set_index("comparison")
     in_arm_b = estimates(fit).loc[["exposed", "exposed:arm=b"], "estimate"].sum()
     assert np.log(ratios.loc["1 vs 0, arm b", "estimate"]) == pytest.approx(in_arm_b)
     assert len(ratios) == 3 + 2 * 2

@@ -1,5 +1,6 @@
-"""Every tab under awkward cohorts and models: a result or a message, never a traceback."""
+"""Every tab under awkward cohorts and models: a result, or the very message that is due."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,19 +12,32 @@ from netsurv_core.analyses.models.choices import ModelChoices, first_model, offe
 from netsurv_core.analyses.models.specification import ModelSpec
 from netsurv_core.analyses.models.stability import Resampling
 from netsurv_core.data.analysis import Analysis, Filter
-from netsurv_ui import display
+from netsurv_ui import display, exhibit_view
 from netsurv_ui.state import Workspace
 from tests.builders import make_cohort, make_table, validated
 from tests.models.cohorts import POPULATION, draw, with_columns
 
 APP = Path(__file__).parents[2] / "app.py"
-TABS = (
-    *("Ratios", "Curves", "Hazard", "Clusters", "One patient", "Check of fit"),
-    *("Second opinions", "Selection", "Stability"),
+TABS = ("Hazard ratios", "Adjusted survival", "Missing values", "Check the model")
+FOLDS = (
+    "One ratio over time, or across a covariate's values",
+    "Clusters",
+    "One patient's prognosis",
+    "The baseline hazard",
+    "The fit, its coefficients and its notes",
+    "Second opinions from other models",
+    "Select the effects",
+    "Stability of the selection",
 )
+STABILITY = (TABS[-1], FOLDS[-1:])
 GROUP = draw(600, cluster_sd=0.5, clusters=10)
 SOME = GROUP.cohort
 BARE = replace(SOME, age=np.full(600, np.nan), expected_hazard=np.full(600, POPULATION), causes={})
+HOLED = with_columns(
+    GROUP,
+    arm=SOME.columns["arm"].mask(np.arange(600) % 5 == 0),
+    score=SOME.columns["score"].mask(np.arange(600) % 7 == 0),
+).cohort
 MARKUP = "<b>*x*</b> $y$"
 SMALL = {"baseline": "piecewise", "knots": [2]}
 EVERYTHING = {
@@ -54,6 +68,29 @@ CASES = {
         {},
         {"terms": [MARKUP], **SMALL},
     ),
+    "imputed": (
+        HOLED,
+        {},
+        {"terms": ["arm", "score"], "impute": ["arm", "score"], "log": ["score"], "imputations": 2}
+        | SMALL,
+    ),
+    "kept as a level": (HOLED, {}, {"terms": ["arm", "score"], "keep_missing": ["arm"], **SMALL}),
+}
+NO_DEATHS, NO_START = "no deaths among these patients", "followed from diagnosis"
+NO_REFERENCE = "None of these patients has 'c' in 'arm'"
+# For each of TABS, what its error boxes say, in order. Every other case must have none.
+ERRORS = {
+    "one patient": (
+        ["The model has no result"],
+        [],
+        [],
+        ["The model has no result"] * 2 + ["at least one covariate"] * 2,
+    ),
+    "no deaths": ([NO_DEATHS], ["too few deaths to compare"], [], [NO_DEATHS] * 4),
+    "no covariates": ([], [], [], ["Choose a covariate", *["at least one covariate"] * 2]),
+    "nobody from diagnosis": ([NO_START], [NO_START], [], [NO_START]),
+    "a reference filtered out": ([NO_REFERENCE], [NO_REFERENCE], [], [NO_REFERENCE] * 4),
+    "one setting fails": ([], [], [], ["Selection failed in the relative setting"]),
 }
 
 
@@ -67,10 +104,12 @@ def open_page(cohort, analysis, spec):
     return app.run().switch_page("pages/models.py"), work
 
 
-def show(app, tab):
+def show(app, tab, folds=FOLDS):
+    for fold in FOLDS:
+        app.session_state[f"model-fold-{fold}"] = fold in folds
     app.session_state["models-tab"] = tab
     for popover in ("Baseline", "References", "Patients", "Options"):
-        app.session_state[f"model-{popover}"] = tab == "Ratios"
+        app.session_state[f"model-{popover}"] = tab == TABS[0]
     app.run()
     assert not app.exception, (tab, app.exception[0].stack_trace, app.exception[0].message)
     return " ".join(one.proto.body for one in app.get("html") if "<style>" not in one.proto.body)
@@ -78,14 +117,19 @@ def show(app, tab):
 
 def start(app):
     next(button for button in app.button if button.label == "Start").click()
-    show(app, "Stability")
+    show(app, *STABILITY)
     return app.session_state["model-stability-run"]
 
 
 @pytest.fixture(autouse=True)
 def figures_are_valid_and_numbers_download(monkeypatch):
-    chart = display.chart
-    monkeypatch.setattr(display, "chart", lambda figure, *rest: chart(validated(figure), *rest))
+    figure = exhibit_view.figure
+
+    def checked(exhibit):
+        validated(exhibit.figure)
+        figure(exhibit)
+
+    monkeypatch.setattr(exhibit_view, "figure", checked)
 
     def download(numbers, *_):
         assert len(numbers() if callable(numbers) else numbers)
@@ -101,29 +145,32 @@ def visitor_stays(monkeypatch):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("case", CASES)
-def test_each_tab_says_something_in_words(case):
+def test_each_tab_gives_a_result_or_the_message_that_is_due(case):
     app, _ = open_page(*CASES[case])
-    for tab in TABS:
+    for tab, due in zip(TABS, ERRORS.get(case, [[]] * len(TABS)), strict=True):
         said = show(app, tab)
-        assert "netsurv-lead" in said or app.error or app.info or app.warning, tab
-        assert "nan" not in said and MARKUP not in said, tab
+        errors = [box.value.replace("\\", "") for box in app.error]
+        assert len(errors) == len(due) and all(map(str.__contains__, errors, due)), (tab, errors)
+        assert "netsurv-lead" in said or due or (case, tab) == ("one patient", TABS[1]), tab
+        assert not re.search(r"\bnan\b", said) and MARKUP not in said, tab
     if any(button.label == "Start" for button in app.button):
         start(app).wait()
-        assert "Did not converge" in show(app, "Stability")
+        assert "Did not converge" in show(app, *STABILITY)
 
 
 def test_a_failed_fit_shows_no_numbers():
     twice = with_columns(GROUP, twice=2 * SOME.columns["score"]).cohort
     app, _ = open_page(twice, {}, {"terms": ["score", "twice"]})
-    assert "netsurv-table" not in show(app, "Ratios")
+    assert "netsurv-table" not in show(app, TABS[0])
     assert "Collinearity" in app.error[0].value and not app.get("plotly_chart")
 
 
 def test_removing_a_covariate_removes_what_rests_on_it():
     app, work = open_page(SOME, {}, EVERYTHING | {"references": [("score", "55")]})
-    show(app, "Ratios")
+    show(app, TABS[0], ())
     app.multiselect(key="model-Covariates").set_value(["exposed"]).run()
     expected = ModelSpec(terms=["exposed"], time_dependent=["exposed"], cluster="hospital")
     assert work.choices(ModelChoices).model == expected
@@ -132,12 +179,12 @@ def test_removing_a_covariate_removes_what_rests_on_it():
 def test_a_run_ends_when_the_cohort_changes():
     app, work = open_page(SOME, {}, {"terms": ["score"]})
     work.choose(ModelChoices, resampling=Resampling(samples=2000))
-    show(app, "Stability")
+    show(app, *STABILITY)
     run = start(app)
     assert run.running
     work.use_cohort(BARE)
     assert len(run.wait()[0].outcomes) < 2000
-    assert "Did not converge" not in show(app, "Stability")
+    assert "Did not converge" not in show(app, *STABILITY)
 
 
 def test_the_first_model_and_the_columns_on_offer():

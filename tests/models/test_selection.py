@@ -23,9 +23,9 @@ from netsurv_core.analyses.models.stability import (
 )
 from netsurv_core.base.compiled import CORES
 from netsurv_core.data.analysis import Analysis
-from netsurv_core.exhibits.models.tables import (
+from netsurv_core.exhibits.models.selection import (
     convergence_table,
-    selection_sentence,
+    selection_exhibit,
     trail,
     trail_table,
 )
@@ -58,7 +58,8 @@ def test_planted_effects_are_kept_and_null_ones_dropped(planted, criterion):
     assert len(planted.design.effects) == 8
     chosen = select(planted, Rule(criterion=criterion))
     assert labels(chosen) == {"exposed", "exposed, time-dependent", "score", "score, non-linear"}
-    assert "keeps exposed (time-dependent) and score (non-linear)." in selection_sentence(chosen)
+    said = selection_exhibit(draw(10), Analysis(), planted, Rule(), chosen).sentence
+    assert "keeps exposed (time-dependent) and score (non-linear)." in said
 
 
 def test_over_many_cohorts_a_null_effect_stays_about_one_time_in_twenty():
@@ -75,7 +76,7 @@ def test_each_test_is_the_likelihood_ratio_of_two_separate_fits():
     group = draw(3000, fading=0.4)
     problem = start(group, "cause-specific", terms=["exposed", "score"])
     first = select(problem, Rule()).steps[0]
-    assert not first.steadied
+    assert not first.with_prior
     assert [test.df for test in first.tests] == [2, 5, 5]
     for test in first.tests:
         spec = problem.spec.with_effects(
@@ -112,11 +113,14 @@ def test_the_selected_model_can_be_fitted_as_it_stands():
     assert fitted(group, **dict(chosen.problem.spec)).aic == pytest.approx(chosen.aic, abs=1e-5)
 
 
-def test_a_first_model_too_large_for_the_deaths_is_steadied():
+def test_a_first_model_too_large_for_the_deaths_gets_a_weak_prior():
     chosen = select(start(draw(120, seed=1), terms=[*TERMS, "arm"]), Rule())
-    assert chosen.steps[0].steadied
-    assert "(steadied)" in trail_table(chosen)["Decision"][0]
-    assert not chosen.steps[-1].steadied and not chosen.steadied
+    assert chosen.steps[0].with_prior
+    assert list(trail_table(chosen).loc[0, ["Decision", "Tested"]]) == [
+        "Dropped",
+        "With a weak prior",
+    ]
+    assert not chosen.steps[-1].with_prior and not chosen.with_prior
 
 
 def test_case_weights_are_repeated_patients():

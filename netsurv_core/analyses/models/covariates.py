@@ -1,16 +1,19 @@
 """A cohort's columns as covariates: numbers or levels, each with its reference."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from netsurv_core.analyses.models.specification import ModelSpec
 from netsurv_core.base.errors import NetsurvError
 from netsurv_core.base.labels import as_levels, label_of
+from netsurv_core.base.level_order import in_natural_order, is_unknown, ranked
 from netsurv_core.base.limits import MAX_COVARIATE_LEVELS
 from netsurv_core.base.splines import restricted_cubic
 from netsurv_core.base.units import Floats
+from netsurv_core.base.wording import counted
 from netsurv_core.data.cohort import Cohort
 from netsurv_core.engine.grouping import AGE, is_number, variable
 
@@ -33,6 +36,7 @@ class Covariate:
     central: tuple[float, ...] = ()  # the range that figures show
     step: float = 1.0  # a round difference, for which a linear effect is quoted
     knots: tuple[float, ...] = ()  # none where there are too few values for a curve
+    logged: bool = False  # whether the model takes its logarithm; all of the above are unlogged
 
     @property
     def is_continuous(self) -> bool:
@@ -44,15 +48,20 @@ class Covariate:
 
     @property
     def column_names(self) -> list[str]:
-        return [f"{self.name}={self.levels[code]}" for code in self.other_levels] or [self.name]
+        of_levels = [f"{self.name}={self.levels[code]}" for code in self.other_levels]
+        return of_levels or [f"log({self.name})" if self.logged else self.name]
 
     def columns(self, values: Floats) -> Floats:
         if len(self.levels) > 1:
             return (values[:, None] == np.array(self.other_levels)).astype(np.float64)
-        return values[:, None]
+        return self._transformed(values)[:, None]
 
     def bends(self, values: Floats) -> Floats:
-        return restricted_cubic(values, self.knots)[:, 1:]
+        knots = self._transformed(np.array(self.knots))
+        return restricted_cubic(self._transformed(values), knots)[:, 1:]
+
+    def _transformed(self, values: Floats) -> Floats:
+        return np.log(values) if self.logged else values
 
     def written(self, value: float) -> str:
         return self.levels[int(value)] if self.levels else label_of(float(value))
@@ -81,23 +90,56 @@ def looks_like_codes(values: pd.Series) -> bool:
     return 2 < len(distinct) <= _FEW_VALUES and bool((distinct % 1 == 0).all())
 
 
-def describe(
-    values: pd.Series, categorical: bool, reference: str | None
-) -> tuple[Covariate, Floats]:
+def describe(values: pd.Series, spec: ModelSpec) -> tuple[Covariate, Floats]:
     """The covariate that a column with no missing values makes, and each patient's value."""
     name = str(values.name)
-    if is_number(values) and not categorical:
+    reference = dict(spec.references).get(name)
+    if is_number(values) and name not in spec.categorical:
         numbers = values.to_numpy(np.float64)
-        return _number(name, numbers, reference), numbers
-    coded = as_levels(values)
+        covariate = _number(name, numbers, reference)
+        return _logged(covariate, numbers) if name in spec.log else covariate, numbers
+    if name in spec.log:
+        raise NetsurvError(f"'{name}' has levels, not numbers, so it has no logarithm.")
+    coded = ordered_levels(values, spec)
     levels = tuple(coded.categories)
     if len(levels) > MAX_COVARIATE_LEVELS:
         raise NetsurvError(
             f"'{name}' has {len(levels):,} levels, and a covariate may have "
             f"{MAX_COVARIATE_LEVELS}. Group them, or use the column as the cluster."
         )
-    chosen = 0.0 if reference is None else _read(name, levels, reference)
+    if reference is not None:
+        chosen = _read(name, levels, reference)
+    else:
+        chosen = _natural_reference(coded, is_ordered(values)) if spec.natural_levels else 0.0
     return Covariate(name, levels, chosen, (0, len(levels) - 1)), coded.codes.astype(np.float64)
+
+
+def ordered_levels(values: pd.Series, spec: ModelSpec) -> pd.Categorical:
+    return in_natural_order(values) if spec.natural_levels else as_levels(values)
+
+
+def is_ordered(values: pd.Series) -> bool:
+    """Whether the column brings an order of its own."""
+    return bool(getattr(values.dtype, "ordered", False))
+
+
+def _natural_reference(coded: pd.Categorical, has_own_order: bool) -> float:
+    """The first level of an ordered set, or else the commonest, but never "unknown"."""
+    known = np.array([not is_unknown(level) for level in coded.categories])
+    labels = list(coded.categories[known])
+    if has_own_order or ranked(labels) or {label.casefold() for label in labels} == {"no", "yes"}:
+        return float(known.argmax())
+    return float((np.bincount(coded.codes) * known).argmax())
+
+
+def _logged(covariate: Covariate, values: Floats) -> Covariate:
+    if covariate.limits[0] <= 0:
+        patients = counted((values <= 0).sum(), "patient")
+        raise NetsurvError(
+            f"'{covariate.name}' is zero or negative for {patients}, so it has no logarithm. If "
+            "such a value means unknown, declare it missing."
+        )
+    return replace(covariate, logged=True)
 
 
 def _number(name: str, values: Floats, reference: str | None) -> Covariate:

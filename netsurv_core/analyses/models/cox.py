@@ -6,7 +6,7 @@ reallocation make it a fraction of a cancer death.
 
 import numpy as np
 
-from netsurv_core.analyses.models.optimiser import Point
+from netsurv_core.analyses.models.optimiser import Evaluation
 from netsurv_core.analyses.models.problem import Problem
 from netsurv_core.base.units import Floats, Ints
 
@@ -30,7 +30,7 @@ class Cox:
         self.gone = (np.arange(len(self.died)) - first[self.time]) / tied[self.time]
         self.weight = (np.bincount(self.time, self.events[self.died]) / tied)[self.time]
 
-    def __call__(self, parameters: Floats) -> Point:
+    def __call__(self, parameters: Floats) -> Evaluation:
         linear = self.columns @ parameters
         risk = np.exp(linear)
         terms = np.column_stack([risk, risk[:, None] * self.columns])
@@ -43,7 +43,7 @@ class Cox:
         exposure = baseline[self.leaves] - baseline[self.enters]
         spared = np.bincount(self.time, jumps * self.gone)[self.time]
         exposure[self.died] -= self.events[self.died] * spared
-        return Point(
+        return Evaluation(
             parameters,
             float(self.events @ linear - self.weight @ np.log(sums[:, 0])),
             self.events @ self.columns - self.weight @ means,

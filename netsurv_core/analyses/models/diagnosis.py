@@ -4,7 +4,7 @@ import numpy as np
 
 from netsurv_core.analyses.models.covariates import Covariate
 from netsurv_core.analyses.models.failure import FitFailure
-from netsurv_core.analyses.models.optimiser import Climb
+from netsurv_core.analyses.models.optimiser import SearchResult
 from netsurv_core.analyses.models.problem import Problem
 from netsurv_core.analyses.models.specification import Effect
 from netsurv_core.base.units import Floats
@@ -39,13 +39,13 @@ def check_levels(problem: Problem) -> None:
             )
 
 
-def explain(problem: Problem, climb: Climb) -> FitFailure:
+def explain(problem: Problem, search: SearchResult) -> FitFailure:
     design, records = problem.design, problem.records
-    parameters, heading = climb.point.parameters[: design.size], climb.heading[: design.size]
-    effect = _most_moved(problem, heading if climb.end == "runaway" else parameters)
+    parameters, direction = search.point.parameters[: design.size], search.direction[: design.size]
+    effect = _most_moved(problem, direction if search.outcome == "diverged" else parameters)
     remedy = _remedy(effect)
     rows = design.at(problem.columns, records.exit)
-    change = rows @ heading
+    change = rows @ direction
     with np.errstate(all="ignore"):
         vanished = np.exp(rows @ parameters) < _VANISHED * records.population
     if (vanished & (records.events > 0)).any():
@@ -57,13 +57,13 @@ def explain(problem: Problem, climb: Climb) -> FitFailure:
             "population's rates predict, and this model cannot describe a hazard that is zero or "
             "negative. " + ("Check that the life table suits them." if everywhere else remedy),
         )
-    if climb.end == "runaway" and not _changes_any_hazard(problem, heading):
+    if search.outcome == "diverged" and not _changes_any_hazard(problem, direction):
         return FitFailure(
             "collinearity",
             f"Collinearity: the data cannot tell {_named(effect)} apart from the rest of the "
             f"model. {remedy}",
         )
-    if climb.end == "runaway":
+    if search.outcome == "diverged":
         where = _where(problem, effect, change < change.min() / 2)
         return FitFailure(
             "separation",
@@ -77,11 +77,11 @@ def explain(problem: Problem, climb: Climb) -> FitFailure:
     )
 
 
-def _changes_any_hazard(problem: Problem, heading: Floats) -> bool:
+def _changes_any_hazard(problem: Problem, direction: Floats) -> bool:
     records = problem.records
     times = (records.entry + share * (records.exit - records.entry) for share in (0.01, 0.5, 1))
-    changes = (problem.design.at(problem.columns, years) @ heading for years in times)
-    return any(np.abs(change).max() > 1e-3 * np.abs(heading).max() for change in changes)
+    changes = (problem.design.at(problem.columns, years) @ direction for years in times)
+    return any(np.abs(change).max() > 1e-3 * np.abs(direction).max() for change in changes)
 
 
 def _most_moved(problem: Problem, movement: Floats) -> Effect | None:
@@ -121,7 +121,7 @@ def _where(problem: Problem, effect: Effect | None, affected: np.ndarray) -> str
 def _any_of(covariate: Covariate, values: np.ndarray) -> str:
     named = [covariate.written(value) for value in values[:_LEVELS_NAMED]]
     others = len(values) - len(named)
-    return " or ".join(named) + f" (or {others} more)" * bool(others)
+    return " or ".join(named) + (f" (or {others} more)" if others else "")
 
 
 def _deaths(problem: Problem) -> str:

@@ -7,7 +7,7 @@ not depend on the parameters, and is left out.
 import numpy as np
 
 from netsurv_core.analyses.models.kernels import cross_products, hazard_moments
-from netsurv_core.analyses.models.optimiser import Point
+from netsurv_core.analyses.models.optimiser import Evaluation
 from netsurv_core.analyses.models.problem import Problem
 from netsurv_core.base.units import Floats
 
@@ -24,13 +24,13 @@ class Likelihood:
         self.population = self.records.population[self.died]
         self.at_death = self.design.at(self.columns[self.died], self.records.exit[self.died])
 
-    def __call__(self, parameters: Floats) -> Point:
+    def __call__(self, parameters: Floats) -> Evaluation:
         excess = np.exp(self.at_death @ parameters)
         hazard = self.population + excess
         share = excess / hazard
         exposure = self.exposure(self.moments(parameters), self.records.weight)
         # The intercept's column is 1, so the first row holds ΣΛ and its gradient as well.
-        return Point(
+        return Evaluation(
             parameters,
             float(self.events @ np.log(hazard) - exposure[0, 0]),
             (self.events * share) @ self.at_death - exposure[0],

@@ -9,12 +9,13 @@ import pandas as pd
 from netsurv_core.analyses.models.cox import Cox
 from netsurv_core.analyses.models.fitting import FittedModel, fit
 from netsurv_core.analyses.models.optimiser import maximise
+from netsurv_core.analyses.models.pooling import pool
 from netsurv_core.analyses.models.problem import Problem
 from netsurv_core.analyses.models.ratios import (
-    Contrast,
-    contrast_rows,
+    PatientPair,
     exponentiated,
-    forest_contrasts,
+    forest_pairs,
+    ratio_rows,
 )
 from netsurv_core.analyses.models.royston_parmar import RoystonParmar
 from netsurv_core.base.errors import NoEstimate
@@ -45,16 +46,19 @@ def second_opinions(fits: Iterable[FittedModel]) -> list[Opinion]:
 
 
 def _opinion(problem: Problem, model: str) -> Opinion:
-    contrasts = forest_contrasts(problem.design, np.inf)
+    pairs = forest_pairs(problem.design, np.inf)
     # The intercept cancels in a ratio, and so does time.
-    rows = contrast_rows(problem.design, contrasts)[:, 1 : len(problem.design.names)]
+    rows = ratio_rows(problem.design, pairs)[:, 1 : len(problem.design.names)]
     try:
-        coefficients, covariance, aic = _estimates(problem, model)
+        fits = [_estimates(completed, model) for completed in problem.completed()]
     except NoEstimate as failure:
         return Opinion(problem.setting, model, None, failure=str(failure))
-    errors = np.sqrt(((rows @ covariance) * rows).sum(axis=1))
-    ratios = _labels(problem, model, contrasts).assign(**exponentiated(rows @ coefficients, errors))
-    return Opinion(problem.setting, model, ratios, aic)
+    logs = pool(
+        [rows @ coefficients for coefficients, _, _ in fits],
+        [np.sqrt(((rows @ covariance) * rows).sum(axis=1)) for _, covariance, _ in fits],
+    )
+    ratios = _labels(problem, model, pairs).assign(**exponentiated(logs.estimate, logs.margin))
+    return Opinion(problem.setting, model, ratios, np.nan if problem.imputations else fits[0][2])
 
 
 def _estimates(problem: Problem, model: str) -> tuple[Floats, Floats, float]:
@@ -64,21 +68,21 @@ def _estimates(problem: Problem, model: str) -> tuple[Floats, Floats, float]:
         found = fit(problem)
         return found.parameters[own], found.covariance[own, own], found.aic
     likelihood = Cox(problem) if model == COX else RoystonParmar(problem)
-    climb = maximise(likelihood, [likelihood.start])
-    if climb.end != "maximum":
+    search = maximise(likelihood, [likelihood.start])
+    if search.outcome != "maximum":
         raise NoEstimate("Its likelihood has no finite maximum for these patients.")
-    parameters, covariance = climb.point.parameters, climb.point.covariance
+    parameters, covariance = search.point.parameters, search.point.covariance
     if model == COX:
         return parameters, covariance, np.nan
-    return parameters[own], covariance[own, own], 2 * (len(parameters) - climb.point.value)
+    return parameters[own], covariance[own, own], 2 * (len(parameters) - search.point.value)
 
 
-def _labels(problem: Problem, model: str, contrasts: Sequence[Contrast]) -> pd.DataFrame:
+def _labels(problem: Problem, model: str, pairs: Sequence[PatientPair]) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "setting": problem.setting,
             "model": model,
-            "covariate": [one.covariate for one in contrasts],
-            "comparison": [one.label for one in contrasts],
+            "covariate": [one.covariate for one in pairs],
+            "comparison": [one.label for one in pairs],
         }
     )

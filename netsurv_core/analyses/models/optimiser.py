@@ -18,16 +18,20 @@ _LEAST_DAMPING = 1e-14
 
 
 @dataclass(frozen=True)
-class Patience:
+class StoppingRule:
+    """When a search for the maximum ends."""
+
     tolerance: float  # a step that promises less than this, in log-likelihood, is not taken
-    largest: float  # a parameter beyond this is running off
+    parameter_limit: float  # a parameter beyond this is taken to be diverging
 
 
-THOROUGH = Patience(tolerance=1e-10, largest=1000.0)
+FULL_PRECISION = StoppingRule(tolerance=1e-10, parameter_limit=1000.0)
 
 
 @dataclass(frozen=True, eq=False)
-class Point:
+class Evaluation:
+    """The log-likelihood and its derivatives at one value of the parameters."""
+
     parameters: Floats
     value: float
     gradient: Floats
@@ -43,15 +47,19 @@ class Point:
 
 
 @dataclass(frozen=True, eq=False)
-class Climb:
-    """A `runaway` gains likelihood only by sending estimates towards infinity."""
+class SearchResult:
+    """Where a search ended, and why.
 
-    end: Literal["maximum", "runaway", "lost"]
-    point: Point
-    heading: Floats  # where the parameters would go next
+    It has `diverged` if it can gain likelihood only by sending estimates towards infinity, and
+    `stalled` if it stopped making progress.
+    """
+
+    outcome: Literal["maximum", "diverged", "stalled"]
+    point: Evaluation
+    direction: Floats  # where the parameters would go next
 
 
-Objective = Callable[[Floats], Point]
+Objective = Callable[[Floats], Evaluation]
 
 
 def penalised(objective: Objective, precision: Floats | None) -> Objective:
@@ -59,43 +67,43 @@ def penalised(objective: Objective, precision: Floats | None) -> Objective:
     if precision is None:
         return objective
 
-    def with_prior(parameters: Floats) -> Point:
+    def with_prior(parameters: Floats) -> Evaluation:
         point, padded = objective(parameters), np.zeros(len(parameters))
         padded[: len(precision)] = precision
         value = point.value - float(padded @ parameters**2) / 2
         gradient, hessian = point.gradient - padded * parameters, point.hessian - np.diag(padded)
-        return Point(parameters, value, gradient, hessian)
+        return Evaluation(parameters, value, gradient, hessian)
 
     return with_prior
 
 
 def maximise(
-    objective: Objective, starts: Sequence[Floats], patience: Patience = THOROUGH
-) -> Climb:
-    """Climb from the best of the starts."""
+    objective: Objective, starts: Sequence[Floats], stopping: StoppingRule = FULL_PRECISION
+) -> SearchResult:
+    """Search from the best of the starts."""
     with np.errstate(all="ignore"):
         points = [objective(start) for start in starts]
         point = max(points, key=lambda one: one.value if one.is_finite else -np.inf)
         if not point.is_finite:
-            return Climb("lost", point, np.zeros_like(point.parameters))
-        return _climb(objective, point, patience)
+            return SearchResult("stalled", point, np.zeros_like(point.parameters))
+        return _search(objective, point, stopping)
 
 
-def _climb(objective: Objective, point: Point, patience: Patience) -> Climb:
+def _search(objective: Objective, point: Evaluation, stopping: StoppingRule) -> SearchResult:
     radius, newton = _FIRST_RADIUS, _newton_step(point)
     for _ in range(_MAX_EVALUATIONS):
-        if np.abs(point.parameters).max() > patience.largest:
-            return Climb("runaway", point, point.parameters)
-        if newton is not None and newton @ point.gradient < 2 * patience.tolerance:
+        if np.abs(point.parameters).max() > stopping.parameter_limit:
+            return SearchResult("diverged", point, point.parameters)
+        if newton is not None and newton @ point.gradient < 2 * stopping.tolerance:
             if np.abs(newton).max() < _STILL_MOVING:
-                return Climb("maximum", point, newton)
-            if newton @ point.gradient < 2 * THOROUGH.tolerance:
-                return Climb("runaway", point, newton)
+                return SearchResult("maximum", point, newton)
+            if newton @ point.gradient < 2 * FULL_PRECISION.tolerance:
+                return SearchResult("diverged", point, newton)
         inside = newton is not None and np.linalg.norm(newton) <= radius
         step = newton if newton is not None and inside else _bounded_step(point, radius)
         promised = step @ point.gradient + step @ point.hessian @ step / 2
-        if not inside and promised < THOROUGH.tolerance and radius >= 1:
-            return Climb("runaway", point, _flattest(point))
+        if not inside and promised < FULL_PRECISION.tolerance and radius >= 1:
+            return SearchResult("diverged", point, _flattest(point))
         trial = objective(point.parameters + step)
         gained = trial.value - point.value + _ROUNDING * abs(point.value)
         agreement = gained / promised if trial.is_finite else -np.inf
@@ -107,10 +115,10 @@ def _climb(objective: Objective, point: Point, patience: Patience) -> Climb:
             radius *= 2.5
         if not radius > _SMALLEST_RADIUS:
             break
-    return Climb("lost", point, _flattest(point))
+    return SearchResult("stalled", point, _flattest(point))
 
 
-def _newton_step(point: Point, damping: float = 0.0) -> Floats | None:
+def _newton_step(point: Evaluation, damping: float = 0.0) -> Floats | None:
     """None where the likelihood, with this much added curvature, is not concave."""
     from scipy.linalg.lapack import dposv
 
@@ -118,7 +126,7 @@ def _newton_step(point: Point, damping: float = 0.0) -> Floats | None:
     return None if trouble else step
 
 
-def _bounded_step(point: Point, radius: float) -> Floats:
+def _bounded_step(point: Evaluation, radius: float) -> Floats:
     """Levenberg's step, with the damping that makes it about this long found by bisection.
 
     An eigendecomposition would be shorter, but wakes BLAS's threads, which then fight the
@@ -139,7 +147,7 @@ def _bounded_step(point: Point, radius: float) -> Floats:
     return best
 
 
-def _flattest(point: Point) -> Floats:
+def _flattest(point: Evaluation) -> Floats:
     """The direction about which the data say least, pointing away from zero."""
     curvatures, axes = np.linalg.eigh(-point.hessian)
     axis = axes[:, np.argmin(np.abs(curvatures))]

@@ -1,32 +1,33 @@
 """The patients as a model sees them in one setting, and an account of those it leaves out."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from netsurv_core.analyses.models.bases import time_basis, time_edges
-from netsurv_core.analyses.models.covariates import Covariate, column_values, describe
+from netsurv_core.analyses.models.covariates import Covariate, describe
 from netsurv_core.analyses.models.design import ModelMatrix, build_design
+from netsurv_core.analyses.models.imputation import Imputations, impute
+from netsurv_core.analyses.models.missing import model_column, resolved
 from netsurv_core.analyses.models.specification import Effect, ModelSpec, Setting
 from netsurv_core.base.errors import NetsurvError, NoEstimate
 from netsurv_core.base.labels import as_levels
 from netsurv_core.base.limits import MAX_CLUSTERS
+from netsurv_core.base.progress import Progress, silent
 from netsurv_core.base.units import DAYS_PER_YEAR, Bools, Floats, Ints, day_at
-from netsurv_core.base.wording import counted, signed
+from netsurv_core.base.wording import counted
 from netsurv_core.data.analysis import Analysis
-from netsurv_core.data.cohort import Cohort
 from netsurv_core.engine.group import Group
 from netsurv_core.estimators.lexis import cumulative_hazard
-from netsurv_core.estimators.risk_set import follow
 
 _MIN_CLUSTERS = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Records:
-    """One entry a patient, in order of exit. Times are years since diagnosis."""
+    """Each array has one value for each patient, in order of exit. Times are in years."""
 
     position: Ints  # in the group's cohort
     entry: Floats
@@ -49,6 +50,8 @@ class Records:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
+    """Everything that a fit needs. Missing values are filled by the first imputation, if any."""
+
     setting: Setting
     spec: ModelSpec
     design: ModelMatrix
@@ -56,9 +59,25 @@ class Problem:
     columns: Floats
     values: Mapping[str, Floats]  # each covariate's, by position in the group's cohort
     clusters: tuple[str, ...]  # their names; none without a random effect
-    missing: Mapping[str, int]  # how many lack each covariate
-    dropped: int  # how many lack any
-    notes: tuple[str, ...]
+    missing: Mapping[str, int]  # how many were left out for lack of each covariate
+    dropped: int  # how many were left out for lack of any
+    outside_window: int  # how many had no follow-up in the calendar window
+    notes: tuple[str, ...]  # those of the life table or of the cause of death
+    imputations: Imputations | None = None
+
+    def completed(self) -> Iterator["Problem"]:
+        """The same patients and design under each imputation in turn, or else just this problem."""
+        if self.imputations is None:
+            yield self
+            return
+        for number in range(self.imputations.count):
+            values = {
+                name: column[self.imputations.sources(name, number)]
+                for name, column in self.values.items()
+            }
+            used = {name: column[self.records.position] for name, column in values.items()}
+            columns = self.design.columns(used, len(self.records))
+            yield replace(self, values=values, columns=columns, imputations=None)
 
     def keeping(self, effects: Collection[Effect]) -> "Problem":
         """The same patients under a smaller model."""
@@ -74,14 +93,21 @@ class Problem:
         return self.values[name][self.records.position]
 
 
-def prepare(group: Group, analysis: Analysis, spec: ModelSpec, setting: Setting) -> Problem:
+def prepare(
+    group: Group, analysis: Analysis, spec: ModelSpec, setting: Setting, progress: Progress = silent
+) -> Problem:
+    """`progress` follows the imputations, if there are any to make."""
     cohort = group.cohort
-    spec = _with_proper_names(cohort, spec)
-    entry, exit, dead, days = _follow_up(cohort, analysis.period, spec.follow_up)
+    spec = resolved(cohort, spec)
+    entry, exit, dead, days = _follow_up(group, analysis, spec.follow_up)
     followed = entry < exit
     needed = dict.fromkeys([*spec.covariates, *filter(None, [spec.cluster])])
-    columns = {name: column_values(cohort, name) for name in needed}
-    absent = {name: values.isna().to_numpy() & followed for name, values in columns.items()}
+    columns = {name: model_column(cohort, spec, name) for name in needed}
+    absent = {
+        name: values.isna().to_numpy() & followed
+        for name, values in columns.items()
+        if name not in spec.impute
+    }
     complete = followed & ~np.any([np.zeros_like(followed), *absent.values()], axis=0)
     if not complete.any():
         raise NoEstimate(
@@ -90,8 +116,6 @@ def prepare(group: Group, analysis: Analysis, spec: ModelSpec, setting: Setting)
             else "Nobody was followed in this window of calendar years."
         )
     events, population, included, notes = _outcome(group, analysis, setting, dead, days)
-    if outside := int((~followed).sum()):
-        notes.append(f"{counted(outside, 'patient')} had no follow-up in the calendar window.")
     position = np.flatnonzero(complete & included)
     position = position[np.argsort(exit[position], kind="stable")]
     if not events[position].any():
@@ -107,6 +131,9 @@ def prepare(group: Group, analysis: Analysis, spec: ModelSpec, setting: Setting)
         np.ones(len(position)),
         cluster,
     )
+    imputations = impute(group, analysis, spec, complete, progress)
+    if imputations:
+        columns = {name: imputations.filled(values, 0) for name, values in columns.items()}
     covariates, values = _covariates(columns, complete, spec)
     edges = time_edges(spec.knots, records.entry, records.exit, records.events)
     used = {name: column[position] for name, column in values.items()}
@@ -122,36 +149,20 @@ def prepare(group: Group, analysis: Analysis, spec: ModelSpec, setting: Setting)
         clusters,
         missing={name: int(lacking.sum()) for name, lacking in absent.items() if lacking.any()},
         dropped=int((followed & ~complete).sum()),
-        notes=tuple(notes),
+        outside_window=int((~followed).sum()),
+        notes=notes,
+        imputations=imputations,
     )
-
-
-def _with_proper_names(cohort: Cohort, spec: ModelSpec) -> ModelSpec:
-    """Column names may be typed in any case."""
-
-    def proper(name: str) -> str:
-        return str(column_values(cohort, name).name)
-
-    lists = ("terms", "categorical", "nonlinear", "time_dependent")
-    spec = spec.but(
-        **{field: [proper(name) for name in getattr(spec, field)] for field in lists},
-        references=[(proper(name), level) for name, level in spec.references],
-        interactions=[(proper(first), proper(second)) for first, second in spec.interactions],
-        cluster=proper(spec.cluster) if spec.cluster else None,
-    )
-    for name in (*spec.categorical, *dict(spec.references)):
-        if name not in spec.covariates:
-            raise NetsurvError(f"'{name}' is not one of the model's terms. Add it to them.")
-    return spec
 
 
 def _follow_up(
-    cohort: Cohort, period: tuple[int, int] | None, limit: float | None
+    group: Group, analysis: Analysis, limit: float | None
 ) -> tuple[Floats, Floats, Bools, Ints]:
     """Entry and exit in years, who died at exit, and the day of exit."""
-    if period:
+    cohort = group.cohort
+    if analysis.period:
         cohort.require_demographics("A calendar window")
-    window = follow(cohort, period)
+    window = group.followed(analysis.but(conditional=0.0))
     as_given = np.where(cohort.years > 0, cohort.years, 1 / DAYS_PER_YEAR)
     exit = np.where(window.exit == cohort.days, as_given, window.exit / DAYS_PER_YEAR)
     dead, days = window.dead, window.exit
@@ -163,38 +174,27 @@ def _follow_up(
 
 def _outcome(
     group: Group, analysis: Analysis, setting: Setting, dead: Bools, days: Ints
-) -> tuple[Floats, Floats, Bools, list[str]]:
+) -> tuple[Floats, Floats, Bools, tuple[str, ...]]:
     """The events, the population's hazard, who is included, and what that assumes."""
     nothing, everyone = np.zeros(len(dead)), np.ones(len(dead), bool)
     if setting == "overall":
-        return dead.astype(np.float64), nothing, everyone, []
+        return dead.astype(np.float64), nothing, everyone, ()
     if setting == "relative":
         hazard, notes = _population_hazard(group, days)
-        if analysis.inflate:
-            notes.append(f"Population death rates are changed by {signed(analysis.inflate)}%.")
         return dead.astype(np.float64), hazard * (1 + analysis.inflate / 100), everyone, notes
     deaths = group.deaths(analysis).reallocated(analysis.reallocate)
-    events, notes = deaths.cancer * dead, list(deaths.notes)
-    if analysis.reallocate:
-        notes.append(f"Deaths are reallocated to cancer by {signed(analysis.reallocate)}%.")
-    if split := int(((events > 0) & (events < 1)).sum()):
-        notes.append(
-            f"The cause-specific model counts {counted(split, 'death')} as a fraction of a cancer "
-            "death. Its intervals take those fractions as known."
-        )
-    return events, nothing, deaths.included, notes
+    return deaths.cancer * dead, nothing, deaths.included, deaths.notes
 
 
-def _population_hazard(group: Group, days: Ints) -> tuple[Floats, list[str]]:
+def _population_hazard(group: Group, days: Ints) -> tuple[Floats, tuple[str, ...]]:
     if group.cohort.expected_hazard is not None:
-        unused = "The relative model takes the cohort's own expected hazards, not the life table."
-        return group.cohort.expected_hazard, [unused] if group.table is not None else []
+        return group.cohort.expected_hazard, ()
     if group.table is None:
         raise NetsurvError(
             "The relative setting needs the population's hazard. Name a life table with "
             "--life-table, or a column with --map expected_hazard=COLUMN."
         )
-    return cumulative_hazard(group.population, days)[1], list(group.population.notes)
+    return cumulative_hazard(group.population, days)[1], tuple(group.population.notes)
 
 
 def _covariates(
@@ -202,12 +202,9 @@ def _covariates(
 ) -> tuple[dict[str, Covariate], dict[str, Floats]]:
     """Described on the same patients in every setting, so that the settings share references."""
     covariates, values = {}, {}
-    references = dict(spec.references)
     for name in spec.covariates:
         values[name] = np.full(len(complete), np.nan)
-        covariates[name], values[name][complete] = describe(
-            columns[name][complete], name in spec.categorical, references.get(name)
-        )
+        covariates[name], values[name][complete] = describe(columns[name][complete], spec)
     return covariates, values
 
 

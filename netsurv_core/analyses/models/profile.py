@@ -9,6 +9,7 @@ from netsurv_core.analyses.models.covariates import Covariate, describe
 from netsurv_core.analyses.models.fitting import FittedModel
 from netsurv_core.analyses.models.prediction import Patient, cumulative_hazard, with_intervals
 from netsurv_core.analyses.models.problem import Problem
+from netsurv_core.analyses.models.specification import Setting
 from netsurv_core.base.errors import NoEstimate
 from netsurv_core.base.units import DAYS_PER_YEAR, Floats, new_year
 from netsurv_core.data.analysis import Analysis
@@ -26,7 +27,7 @@ def profile_fields(group: Group, problem: Problem) -> dict[str, Covariate]:
     fields = dict(problem.design.covariates)
     for name, values in _demographics(group, problem).items():
         if _stand_in(problem, name, values) is None and values.nunique() > 1:
-            fields.setdefault(name, describe(values, categorical=False, reference=None)[0])
+            fields.setdefault(name, describe(values, problem.spec)[0])
     return fields
 
 
@@ -56,6 +57,7 @@ def crude_probabilities(
         cancer_lower=1 - spared["upper"],
         cancer_upper=1 - spared["lower"],
         other_causes=np.maximum(1 - alive - cancer, 0.0),
+        reliable=spared["reliable"],
     )
 
 
@@ -68,7 +70,7 @@ def _other_causes(
             "Crude probabilities need other-cause death rates at every age, and so each "
             "patient's sex, age and date of diagnosis. An expected hazard at exit is not enough."
         )
-    background, scale = _background(group, analysis, problem)
+    background, scale = other_cause_hazards(group, analysis, problem.setting)
     known = _demographics(group, problem)
     age, year = (
         patient.get(_stand_in(problem, name, known[name]) or name, float(known[name].median()))
@@ -88,10 +90,12 @@ def _other_causes(
     return scale * gathered.reshape(len(chosen), -1), counts / counts.sum()
 
 
-def _background(group: Group, analysis: Analysis, problem: Problem) -> tuple[Background, float]:
-    """The life table or, in the cause-specific setting, the cohort's own other-cause deaths."""
+def other_cause_hazards(
+    group: Group, analysis: Analysis, setting: Setting
+) -> tuple[Background, float]:
+    """The life table's or, in the cause-specific setting, the cohort's own, and their factor."""
     _, sample = group.samples(analysis.but(standardise=None, weights="cohort"))[0]
-    if problem.setting == "cause-specific":
+    if setting == "cause-specific":
         return sample.other_causes, sample.other_cause_scale
     return sample.population, sample.inflation
 
@@ -102,7 +106,7 @@ def _in_same_stratum(
     """Who shares the patient's sex, and any covariate by which the life table is stratified."""
     columns = {name: problem.values_of(name) for name in problem.design.covariates}
     if _stand_in(problem, _SEX, sex) is None and _SEX not in columns:
-        columns[_SEX] = describe(sex, categorical=True, reference=None)[1]
+        columns[_SEX] = describe(sex, problem.spec)[1]
     alike = np.ones(len(strata), bool)
     for name, values in columns.items():
         same = alike & (values == patient.get(name))

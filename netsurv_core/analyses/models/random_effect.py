@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from netsurv_core.analyses.models.likelihood import NODES, Likelihood
-from netsurv_core.analyses.models.optimiser import Point
+from netsurv_core.analyses.models.optimiser import Evaluation
 from netsurv_core.analyses.models.problem import Problem
 from netsurv_core.base.units import Floats
 
@@ -43,7 +43,7 @@ class ClusterLikelihood:
         self.points, weights = np.polynomial.hermite_e.hermegauss(nodes + _EXTRA_NODES)
         self.log_weights = np.log(weights / np.sqrt(2 * np.pi)) + self.points**2 / 2
 
-    def __call__(self, parameters: Floats) -> Point:
+    def __call__(self, parameters: Floats) -> Evaluation:
         fixed = self.fixed
         moments, slopes, excess = self._at_zero(parameters[:-1])
         found = self._posterior(excess, slopes[:, 0], parameters[-1])
@@ -61,7 +61,7 @@ class ClusterLikelihood:
         weight = (found.chances * ratios).sum(axis=1)[self.cluster] * fixed.records.weight
         hessian[:-1, :-1] += fixed.over_deaths(doubt.sum(axis=1)) - fixed.exposure(moments, weight)
         hessian[-1, -1] -= 2 * (found.chances * squares).sum()
-        return Point(parameters, found.log_likelihood, means.sum(axis=0), hessian)
+        return Evaluation(parameters, found.log_likelihood, means.sum(axis=0), hessian)
 
     def value(self, parameters: Floats) -> float:
         _, slopes, excess = self._at_zero(parameters[:-1])

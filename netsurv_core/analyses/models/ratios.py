@@ -9,17 +9,20 @@ import pandas as pd
 from netsurv_core.analyses.models.covariates import Covariate
 from netsurv_core.analyses.models.design import ModelMatrix
 from netsurv_core.analyses.models.fitting import FittedModel
+from netsurv_core.analyses.models.pooling import pool
 from netsurv_core.analyses.models.random_effect import ClusterLikelihood
-from netsurv_core.base.units import Z_95, Floats
+from netsurv_core.base.units import Floats
 from netsurv_core.base.wording import counted
-from netsurv_core.engine.grouping import AGE, YEAR
+from netsurv_core.engine.grouping import AGE, YEAR, variable_label
 
-_QUOTED_YEARS = (1.0, 5.0, 10.0, 20.0)
+_LANDMARK_YEARS = (1.0, 5.0, 10.0, 20.0)
 _POINTS = 101
+# An interval whose upper limit is this many times its lower one says nothing, and is marked.
+WIDEST_SPAN = 1000
 
 
 @dataclass(frozen=True, eq=False)
-class Contrast:
+class PatientPair:
     """Two patients who differ in one covariate. Unnamed covariates are at their reference."""
 
     covariate: str
@@ -30,10 +33,10 @@ class Contrast:
     years: float | None = None  # None where the ratio is the same at all times
 
 
-def quoted_years(design: ModelMatrix, horizon: float) -> list[float]:
+def landmark_years(design: ModelMatrix, horizon: float) -> list[float]:
     """Up to three round times within follow-up."""
     start, end = design.time.edges[0], last_year(design, horizon)
-    inside = [years for years in _QUOTED_YEARS if start < years <= end]
+    inside = [years for years in _LANDMARK_YEARS if start < years <= end]
     return inside[:3] or [float(f"{(start + end) / 2:.3g}")]
 
 
@@ -47,32 +50,32 @@ def time_grid(design: ModelMatrix, horizon: float, points: int = _POINTS) -> Flo
     start, end = design.time.edges[0], last_year(design, horizon)
     knots = design.time.knots[design.time.knots < end - 1e-6]
     spaced = np.minimum(start + (end - start) * np.linspace(0, 1, points) ** 1.5, end)
-    round_years = [years for years in _QUOTED_YEARS if start < years < end]
+    round_years = [years for years in _LANDMARK_YEARS if start < years < end]
     return np.unique([*spaced[:-1], end, *knots, *(knots + 1e-6), *round_years])
 
 
-def comparisons(design: ModelMatrix, name: str) -> list[Contrast]:
+def comparisons(design: ModelMatrix, name: str) -> list[PatientPair]:
     """A covariate's ratios: each level or step, for each value of what it interacts with."""
     covariate = design.covariates[name]
     return [
-        Contrast(name, label + where, value, against, others)
+        PatientPair(name, label + where, value, against, others)
         for where, others in _contexts(design, name)
         for label, value, against in _differences(covariate, design.has("non-linear", name))
     ]
 
 
-def forest_contrasts(design: ModelMatrix, horizon: float) -> list[Contrast]:
+def forest_pairs(design: ModelMatrix, horizon: float) -> list[PatientPair]:
     found = []
     for name in design.terms:
         for one in comparisons(design, name):
             if design.has("time-dependent", name):
-                found += [replace(one, years=years) for years in quoted_years(design, horizon)]
+                found += [replace(one, years=years) for years in landmark_years(design, horizon)]
             else:
                 found.append(one)
     return found
 
 
-def contrast_rows(design: ModelMatrix, contrasts: Sequence[Contrast]) -> Floats:
+def ratio_rows(design: ModelMatrix, pairs: Sequence[PatientPair]) -> Floats:
     """Rows that give the log hazard ratios, when multiplied by the parameters."""
 
     def columns(own: Sequence[float]) -> Floats:
@@ -80,49 +83,58 @@ def contrast_rows(design: ModelMatrix, contrasts: Sequence[Contrast]) -> Floats:
             name: np.array(
                 [
                     value if one.covariate == name else one.others.get(name, covariate.reference)
-                    for one, value in zip(contrasts, own, strict=True)
+                    for one, value in zip(pairs, own, strict=True)
                 ]
             )
             for name, covariate in design.covariates.items()
         }
-        return design.columns(values, len(contrasts))
+        return design.columns(values, len(pairs))
 
-    years = np.array([one.years or design.time.edges[0] for one in contrasts])
-    patients, references = [one.value for one in contrasts], [one.against for one in contrasts]
+    years = np.array([one.years or design.time.edges[0] for one in pairs])
+    patients, references = [one.value for one in pairs], [one.against for one in pairs]
     return design.at(columns(patients) - columns(references), years)
 
 
-def over_time(design: ModelMatrix, contrast: Contrast, horizon: float) -> list[Contrast]:
-    return [replace(contrast, years=float(years)) for years in time_grid(design, horizon)]
+def over_time(design: ModelMatrix, pair: PatientPair, horizon: float) -> list[PatientPair]:
+    return [replace(pair, years=float(years)) for years in time_grid(design, horizon)]
 
 
-def over_values(design: ModelMatrix, name: str, years: float) -> list[Contrast]:
+def over_values(design: ModelMatrix, name: str, years: float) -> list[PatientPair]:
     """A continuous covariate against its reference, across its central values."""
     covariate = design.covariates[name]
     ends = [*covariate.central, covariate.reference]
     values = np.unique([*np.linspace(min(ends), max(ends), _POINTS), covariate.reference])
     when = years if design.has("time-dependent", name) else None
     label = f"vs {covariate.written(covariate.reference)}"
-    return [Contrast(name, label, value, covariate.reference, {}, when) for value in values]
+    return [PatientPair(name, label, value, covariate.reference, {}, when) for value in values]
 
 
-def hazard_ratios(fit: FittedModel, contrasts: Sequence[Contrast]) -> pd.DataFrame:
-    rows = contrast_rows(fit.design, contrasts)
+def hazard_ratios(fit: FittedModel, pairs: Sequence[PatientPair]) -> pd.DataFrame:
+    rows = ratio_rows(fit.design, pairs)
     table = pd.DataFrame(
         {
             "setting": fit.problem.setting,
-            "covariate": [one.covariate for one in contrasts],
-            "comparison": [one.label for one in contrasts],
-            "years": np.array([one.years for one in contrasts], dtype=float),
+            "covariate": [one.covariate for one in pairs],
+            "comparison": [one.label for one in pairs],
+            "years": np.array([one.years for one in pairs], dtype=float),
         }
     )
-    return table.assign(**exponentiated(rows @ fit.parameters, fit.standard_errors(rows)))
+    table = table.assign(**exponentiated_rows(fit, rows))
+    if fit.imputed:
+        table["missing_information"] = fit.missing_information(rows)
+    return table
 
 
-def exponentiated(logs: Floats, errors: Floats) -> dict[str, Floats]:
+def exponentiated_rows(fit: FittedModel, rows: Floats) -> dict[str, np.ndarray]:
+    """The exponential of each row's combination of the parameters, with its limits."""
+    return exponentiated(rows @ fit.parameters, fit.quantiles(rows) * fit.standard_errors(rows))
+
+
+def exponentiated(logs: Floats, margins: Floats) -> dict[str, np.ndarray]:
+    """`margins` are half the width of the intervals, on the log scale."""
     with np.errstate(over="ignore"):
-        lower, upper = np.exp(logs - Z_95 * errors), np.exp(logs + Z_95 * errors)
-        return {"estimate": np.exp(logs), "lower": lower, "upper": upper}
+        limits = {"lower": np.exp(logs - margins), "upper": np.exp(logs + margins)}
+        return {"estimate": np.exp(logs), **limits, "reliable": 2 * margins < np.log(WIDEST_SPAN)}
 
 
 def cluster_ratios(fit: FittedModel) -> pd.DataFrame:
@@ -135,7 +147,8 @@ def cluster_ratios(fit: FittedModel) -> pd.DataFrame:
             "patients": np.bincount(problem.records.cluster),
         }
     )
-    return table.assign(**exponentiated(*cluster_effects(fit))).sort_values("estimate")
+    effects = pool(*zip(*map(cluster_effects, fit.each()), strict=True))
+    return table.assign(**exponentiated(effects.estimate, effects.margin)).sort_values("estimate")
 
 
 def cluster_effects(fit: FittedModel) -> tuple[Floats, Floats]:
@@ -149,6 +162,8 @@ def cluster_effects(fit: FittedModel) -> tuple[Floats, Floats]:
 def _differences(covariate: Covariate, curved: bool) -> list[tuple[str, float, float]]:
     reference = covariate.reference
     if covariate.is_continuous and not curved:
+        if covariate.logged:
+            return [("per doubling", 2 * reference, reference)]
         in_years = covariate.name in (AGE, YEAR)
         step = counted(covariate.step, "year") if in_years else f"{covariate.step:g}"
         return [(f"per {step}", reference + covariate.step, reference)]
@@ -173,5 +188,7 @@ def _contexts(design: ModelMatrix, name: str) -> Iterator[tuple[str, dict[str, f
         references | {partner.name: value} for partner in partners for value in _landmarks(partner)
     ]
     for others in {tuple(one.values()): one for one in contexts or [{}]}.values():
-        words = (f", {one.name} {one.written(others[one.name])}" for one in partners)
+        words = (
+            f", {variable_label(one.name)} {one.written(others[one.name])}" for one in partners
+        )
         yield "".join(words), others

@@ -1,29 +1,30 @@
 """A model in both settings, and its coefficients as a table."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, get_args
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
-from netsurv_core.analyses.models.fitting import FittedModel, fit_model
-from netsurv_core.analyses.models.ratios import last_year
+from netsurv_core.analyses.models.fitting import FittedModel, fit_model, step_of
+from netsurv_core.analyses.models.ratios import landmark_years, last_year
 from netsurv_core.analyses.models.specification import ModelSpec, Setting
-from netsurv_core.base.errors import NetsurvError
+from netsurv_core.base.errors import NetsurvError, NoEstimate
+from netsurv_core.base.progress import Progress, silent
+from netsurv_core.base.units import Floats
 from netsurv_core.data.analysis import Analysis
 from netsurv_core.data.cohort import Cohort
-from netsurv_core.data.life_table import LifeTable
-from netsurv_core.engine.estimates import each_group
+from netsurv_core.engine.estimates import quotable_year
 from netsurv_core.engine.fractions import missing_cause
 from netsurv_core.engine.group import Group
-from netsurv_core.exhibits.models.wording import cautions, coefficient_notes, notes_on
 
 
 @dataclass(frozen=True, eq=False)
 class Fits:
     """Each setting that the cohort allows has either a fit or the reason why not."""
 
+    group: Group
     fitted: Mapping[Setting, FittedModel]
     failed: Mapping[Setting, str]
 
@@ -31,9 +32,35 @@ class Fits:
     def first(self) -> FittedModel:
         return next(iter(self.fitted.values()))
 
+    def required(self) -> Self:
+        """These fits, unless no setting has one: `NoEstimate` then gives the reasons."""
+        if self.fitted:
+            return self
+        if len(reasons := set(self.failed.values())) == 1:
+            raise NoEstimate(f"The model has no result. {reasons.pop()}")
+        each = (f"The {setting} model has no result. {why}" for setting, why in self.failed.items())
+        raise NoEstimate(" ".join(each))
+
     def horizon(self, analysis: Analysis) -> float:
         """The last time to show: within the horizon, and within every setting's follow-up."""
         return min(last_year(fit.design, analysis.horizon) for fit in self.fitted.values())
+
+    def quoted_year(self, analysis: Analysis, wanted: float) -> float:
+        """The time that a sentence quotes."""
+        end = min(float(fit.design.time.edges[-1]) for fit in self.fitted.values())
+        return quotable_year(min(wanted, analysis.horizon), end) or end
+
+    def tabled_years(self, analysis: Analysis, wanted: float) -> Floats:
+        """The round times that a table has, and the quoted one."""
+        landmarks = landmark_years(self.first.design, self.horizon(analysis))
+        return np.union1d(landmarks, [self.quoted_year(analysis, wanted)])
+
+
+def __getattr__(name: str) -> object:
+    """`model` now lives in exhibits.models.public. This goes once its users have moved."""
+    if name != "model":
+        raise AttributeError(name)
+    return __import__("netsurv_core.exhibits.models.public", fromlist=[name]).model
 
 
 def what_models_use(analysis: Analysis) -> Analysis:
@@ -46,14 +73,18 @@ def settings_for(cohort: Cohort, analysis: Analysis) -> list[Setting]:
     return ["relative", "cause-specific"] if with_cause else ["relative"]
 
 
-def fit_both(group: Group, analysis: Analysis, spec: ModelSpec) -> Fits:
+def fit_both(
+    group: Group, analysis: Analysis, spec: ModelSpec, progress: Progress = silent
+) -> Fits:
     fitted, failed = {}, {}
-    for setting in settings_for(group.cohort, analysis):
+    settings = settings_for(group.cohort, analysis)
+    for number, setting in enumerate(settings):
         try:
-            fitted[setting] = fit_model(group, analysis, spec, setting)
+            report = step_of(progress, number, len(settings))
+            fitted[setting] = fit_model(group, analysis, spec, setting, report)
         except NetsurvError as failure:
             failed[setting] = str(failure)
-    return Fits(fitted, failed)
+    return Fits(group, fitted, failed)
 
 
 def coefficients(fit: FittedModel) -> pd.DataFrame:
@@ -63,41 +94,7 @@ def coefficients(fit: FittedModel) -> pd.DataFrame:
     if fit.log_sd is not None:
         rows.append(("log-sd", fit.log_sd, fit.log_sd_se))
     rows.append(("log-likelihood", fit.log_likelihood, np.nan))
-    return pd.DataFrame(rows, columns=["term", "estimate", "se"])
-
-
-def model(
-    cohort: Cohort,
-    life_table: LifeTable | None,
-    terms: str | Sequence[str] = (),
-    setting: Setting = "relative",
-    analysis: Analysis | None = None,
-    **options: Any,
-) -> pd.DataFrame:
-    """Fit an excess hazard model, and return `term`, `estimate` and `se` on the log scale.
-
-    The options are `categorical`, `nonlinear` and `time_dependent` (lists of columns),
-    `interactions` (pairs of columns), `references` (a level by column), `cluster`, `baseline`,
-    `knots` and `follow_up`. A fit that fails raises NetsurvError with the reason. Assumptions and
-    warnings are in the result's `attrs["notes"]`.
-
-    >>> from netsurv_core import example_cohort, read_life_table
-    >>> table = model(example_cohort("breast"), read_life_table("finland"), ["stage"], knots=[5])
-    >>> list(table["term"][1:4])
-    ['stage=II', 'stage=III', 'stage=IV']
-    """
-    analysis = analysis or Analysis()
-    if setting not in get_args(Setting):
-        raise NetsurvError(f"The setting must be one of: {', '.join(get_args(Setting))}.")
-    if analysis.by or analysis.standardise or analysis.conditional:
-        raise NetsurvError(
-            "A model is not split, age-standardised or conditional. Use covariates or filters."
-        )
-    if isinstance(references := options.get("references"), Mapping):
-        options["references"] = [(name, str(level)) for name, level in references.items()]
-    spec = ModelSpec().but(terms=[terms] if isinstance(terms, str) else terms, **options)
-    (group,) = each_group(cohort, life_table, analysis.filters, ())
-    found = fit_model(group, analysis, spec, setting)
-    table = coefficients(found)
-    table.attrs["notes"] = (*notes_on(found), *coefficient_notes(found), *cautions(found))
+    table = pd.DataFrame(rows, columns=["term", "estimate", "se"])
+    if fit.imputed:
+        table["missing_information"] = pd.Series(fit.missing_information(unscaling))
     return table

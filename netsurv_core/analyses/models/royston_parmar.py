@@ -6,7 +6,7 @@ log Λ_excess is a restricted cubic spline in log time, plus the covariates' eff
 import numpy as np
 
 from netsurv_core.analyses.models.bases import death_quantiles
-from netsurv_core.analyses.models.optimiser import Point
+from netsurv_core.analyses.models.optimiser import Evaluation
 from netsurv_core.analyses.models.problem import Problem
 from netsurv_core.base.errors import NoEstimate
 from netsurv_core.base.units import Floats
@@ -34,7 +34,7 @@ class RoystonParmar:
         self.start = np.append(np.zeros(columns.shape[1]), self.knots[1:] - self.knots[0])
         self.start[0] = np.log(constant_hazard) + self.knots[0]
 
-    def __call__(self, parameters: Floats) -> Point:
+    def __call__(self, parameters: Floats) -> Evaluation:
         by_exit, by_entry = np.exp(self.at_exit @ parameters), np.exp(self.at_entry @ parameters)
         rows, cumulative, rate = (
             self.at_exit[self.died],
@@ -49,7 +49,7 @@ class RoystonParmar:
         hessian -= (scores.T * self.events) @ scores
         hessian += (self.at_entry.T * by_entry) @ self.at_entry
         hessian -= (self.at_exit.T * by_exit) @ self.at_exit
-        return Point(
+        return Evaluation(
             parameters,
             float(self.events @ np.log(hazard) - by_exit.sum() + by_entry.sum()),
             self.events @ scores - by_exit @ self.at_exit + by_entry @ self.at_entry,

@@ -13,6 +13,8 @@ Setting = Literal["relative", "cause-specific", "overall"]
 Baseline = Literal["b-spline", "natural", "piecewise"]
 EffectKind = Literal["main", "non-linear", "time-dependent", "interaction"]
 
+MAX_IMPUTATIONS = 200
+
 
 class Effect(NamedTuple):
     """A block of parameters that enters or leaves a model together."""
@@ -47,6 +49,17 @@ class ModelSpec(Settings):
     baseline: Baseline = "b-spline"
     knots: tuple[float, ...] | None = None  # years; by default the tertiles of the death times
     follow_up: float | None = Field(default=None, gt=0, le=MAX_FOLLOW_UP_YEARS)  # censor here
+    log: tuple[str, ...] = ()  # covariates that enter as their logarithm
+    # Levels come in their natural order, and the default reference is the first of that order or,
+    # without one, the commonest. Otherwise both follow the alphabet.
+    natural_levels: bool = False
+    # Patients who lack a covariate are left out, unless it is in `keep_missing` or `impute`.
+    missing: tuple[tuple[str, str], ...] = ()  # a column, and a value that means "missing" in it
+    keep_missing: tuple[str, ...] = ()  # covariates whose missing values form a level of their own
+    impute: tuple[str, ...] = ()
+    impute_from: tuple[str, ...] = ()  # further columns that help to predict the missing values
+    imputations: int = Field(default=20, ge=2, le=MAX_IMPUTATIONS)
+    seed: int = Field(default=1, ge=0)  # of the imputations
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -54,6 +67,8 @@ class ModelSpec(Settings):
             raise NetsurvError(f"A baseline takes at most {MAX_MODEL_KNOTS} knots.")
         if any(first == second for first, second in self.interactions):
             raise NetsurvError("An interaction needs two different covariates.")
+        if both := set(self.keep_missing) & set(self.impute):
+            raise NetsurvError(f"Either impute '{min(both)}' or keep its missing values, not both.")
         return self
 
     @property
@@ -77,12 +92,15 @@ class ModelSpec(Settings):
         return self.but(terms=self.covariates, nonlinear=(), time_dependent=())
 
     def with_terms(self, terms: Sequence[str]) -> Self:
-        """Only these covariates, each with the effects and the reference that it had."""
+        """Only these covariates, each with the effects and the settings that it had."""
         mains = [Effect("main", (name,)) for name in terms]
         kept = [effect for effect in self.effects if set(effect.columns) <= set(terms)]
+        lists = ("categorical", "log", "keep_missing", "impute")
+        known = {*terms, *self.impute_from}
         return self.with_effects(dict.fromkeys([*mains, *kept])).but(
-            categorical=[name for name in self.categorical if name in terms],
+            **{field: [name for name in getattr(self, field) if name in terms] for field in lists},
             references=[pair for pair in self.references if pair[0] in terms],
+            missing=[pair for pair in self.missing if pair[0] in known],
         )
 
     def with_effects(self, effects: Collection[Effect]) -> Self:

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from netsurv_core.analyses.models.failure import FitFailure, Reason
 from netsurv_core.analyses.models.problem import Problem
-from netsurv_core.analyses.models.ratios import Contrast, contrast_rows
+from netsurv_core.analyses.models.ratios import PatientPair, ratio_rows
 from netsurv_core.analyses.models.selection import Rule, select
 from netsurv_core.analyses.models.specification import Effect
 from netsurv_core.base.settings import Settings
@@ -29,8 +29,8 @@ class Resampling(Settings):
 class Replicate:
     effects: tuple[Effect, ...]
     parameters: Floats  # the fullest design's, with zeros for what was dropped
-    steadied_on_the_way: bool
-    steadied_at_the_end: bool
+    prior_in_a_step: bool
+    prior_in_final_model: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,9 +70,14 @@ class Stability:
         kept = [effect in one.effects for one in self.converged]
         return sum(kept) / len(kept) if kept else np.nan
 
+    @property
+    def effects(self) -> list[Effect]:
+        """Every effect that selection starts with, covariate by covariate."""
+        design = self.problem.design
+        return sorted(design.effects, key=lambda one: design.terms.index(one.columns[0]))
+
     def inclusion(self) -> pd.DataFrame:
-        design, converged = self.problem.design, self.converged
-        effects = sorted(design.effects, key=lambda one: design.terms.index(one.columns[0]))
+        effects, converged = self.effects, self.converged
         return pd.DataFrame(
             {
                 "setting": self.problem.setting,
@@ -83,11 +88,11 @@ class Stability:
             }
         )
 
-    def shapes(self, contrasts: Sequence[Contrast]) -> Shapes:
-        main = Effect("main", (contrasts[0].covariate,))
+    def shapes(self, pairs: Sequence[PatientPair]) -> Shapes:
+        main = Effect("main", (pairs[0].covariate,))
         kept = [one.parameters for one in self.converged if main in one.effects]
         parameters = np.reshape(kept, (len(kept), self.problem.design.size))
-        logs = parameters @ contrast_rows(self.problem.design, contrasts).T
+        logs = parameters @ ratio_rows(self.problem.design, pairs).T
         within = (np.abs(logs) <= np.log(LARGEST_RATIO)).all(axis=1)
         return Shapes(np.exp(logs[within]), int((~within).sum()))
 
@@ -102,8 +107,8 @@ def replicate(
         return failure.reason
     effects, parameters = chosen.fit.design.effects, np.zeros(problem.design.size)
     parameters[problem.design.owned_by(effects)] = chosen.fit.parameters
-    on_the_way = any(step.steadied for step in chosen.steps)
-    return Replicate(effects, parameters, on_the_way, chosen.steadied)
+    on_the_way = any(step.with_prior for step in chosen.steps)
+    return Replicate(effects, parameters, on_the_way, chosen.with_prior)
 
 
 def resample(problem: Problem, random: np.random.Generator) -> Problem:

@@ -2,9 +2,11 @@
 
 from typing import Annotated
 
+from netsurv_core.base.errors import NetsurvError
 from netsurv_core.cli.cohort_flags import CohortFlags
 from netsurv_core.cli.flag_groups import listed
 from netsurv_core.cli.flags import By, CauseFlags, DesignFlags, Text, Times, flag
+from netsurv_core.cli.model_flags import ImputeFlags
 from netsurv_core.cli.output import print_table
 from netsurv_core.cli.table_flags import TableFlags
 from netsurv_core.engine.estimates import checked_times, estimate
@@ -26,6 +28,7 @@ def estimate_command(
     inflate: Annotated[float, flag("Raise the life table's hazards.", "PERCENT")] = 0.0,
     cause_flags: CauseFlags,
     design_flags: DesignFlags,
+    impute_flags: ImputeFlags,
     table_flags: TableFlags,
     cohort_flags: CohortFlags,
 ) -> None:
@@ -35,10 +38,28 @@ def estimate_command(
     methods, years = listed(method), checked_times(listed(times))
     for name in methods:
         method_named(name)  # a misspelt name should not wait for a large file
+    imputing = impute_flags.options()
+    if imputing["missing"] and not imputing["impute"]:
+        raise NetsurvError("Here --missing only says what to impute: add --impute.")
     cohort = cohort_flags.load()
     table = table_flags.load()
     if not methods:
         wants_cause = reallocate or analysis.cause != "official"
         with_cause = wants_cause or has_cause(cohort, analysis)
         methods = ["pohar-perme", "cause-specific"] if with_cause else ["pohar-perme"]
-    print_table(estimate(cohort, table, methods, years, analysis))
+    if not imputing["impute"]:
+        print_table(estimate(cohort, table, methods, years, analysis))
+        return
+    from netsurv_core.exhibits.models.public import estimate_imputed
+
+    with impute_flags.progress() as progress:
+        estimates = estimate_imputed(
+            cohort,
+            table,
+            methods=methods,
+            times=years,
+            analysis=analysis,
+            progress=progress,
+            **imputing,
+        )
+    print_table(estimates)

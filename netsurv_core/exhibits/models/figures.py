@@ -1,6 +1,6 @@
 """A fitted model's ratios, baseline, clusters, predictions and check of fit."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,9 +9,10 @@ import plotly.graph_objects as go
 
 from netsurv_core.analyses.models.check import Check
 from netsurv_core.base.units import Floats
+from netsurv_core.engine.grouping import variable_label
 from netsurv_core.exhibits import style
 from netsurv_core.exhibits.forest import Series, forest
-from netsurv_core.exhibits.models.wording import comparison_label
+from netsurv_core.exhibits.models.wording import comparison_label, setting_of
 from netsurv_core.exhibits.style import PERCENT_AXIS, YEARS_AXIS, Look, Trace, band, figure, line
 
 LOOKS = {
@@ -33,10 +34,11 @@ AT_ONE = {
 _RATIO_LIMITS = (0.01, 100.0)  # of an axis; a limit beyond them runs off the figure
 _NAMED_CLUSTERS = 60
 _HEIGHT = 360
+_BETWEEN_PANELS = 0.04
 
 
 def look_of(table: pd.DataFrame) -> Look:
-    return LOOKS[table["setting"].iloc[0]]
+    return LOOKS[setting_of(table)]
 
 
 def ratio_axis(values: Floats) -> dict[str, Any]:
@@ -61,13 +63,11 @@ def value_axis(title: str) -> dict[str, Any]:
 def ratio_forest(tables: Sequence[pd.DataFrame]) -> go.Figure:
     series = []
     for table in tables:
-        # A ratio with so wide an interval says nothing, and must not squeeze the others.
-        reliable = table["upper"] < 1000 * table["lower"]
         lower, upper = (table[key].clip(1e-3, 1e3) for key in ("lower", "upper"))
         estimate = table["estimate"].where(table["estimate"].between(1e-3, 1e3))
-        series.append(Series(look_of(table), estimate, lower, upper, reliable))
+        series.append(Series(look_of(table), estimate, lower, upper, table["reliable"]))
     labels = list(tables[0].apply(comparison_label, axis=1))
-    sections = list(tables[0]["covariate"])
+    sections = list(tables[0]["covariate"].map(variable_label))
     return forest(labels, series, RATIO_TITLE, sections=sections, reference=1.0, log=True)
 
 
@@ -102,26 +102,83 @@ def survival_figure(tables: Sequence[pd.DataFrame]) -> go.Figure:
     return _banded(tables, "years", ".1%", layout)
 
 
-def crude_figure(table: pd.DataFrame) -> go.Figure:
-    look = look_of(table)
+def crude_figure(tables: Sequence[pd.DataFrame]) -> go.Figure:
     parts = {
-        "cancer": ("Dead of the cancer", look.colour),
-        "other_causes": ("Of other causes", style.MUTED),
+        "cancer": Look("Dead of the cancer", style.GAP.colour),
+        "other_causes": Look("Dead of other causes", style.MUTED),
     }
-    traces = [
-        line(
-            table["years"],
-            table[column],
-            Look(label, colour),
-            1.2,
-            stackgroup="dead",
-            fillcolor=style.faded(colour, 0.55),
-            hovertemplate="%{y:.1%}",
-        )
-        for column, (label, colour) in parts.items()
-    ]
-    yaxis = _percent_axis(f"Crude probability, {look.label.lower()}")
-    return figure(traces, 300, xaxis=YEARS_AXIS, yaxis=yaxis, hovermode="x unified")
+    panels = {
+        setting_of(table): [
+            line(
+                table["years"],
+                table[column],
+                look,
+                1.2,
+                stackgroup="dead",
+                fillcolor=style.faded(look.colour, 0.55),
+                hovertemplate="%{y:.1%}",
+            )
+            for column, look in parts.items()
+        ]
+        for table in tables
+    }
+    return by_setting(panels, YEARS_AXIS, _percent_axis("Crude probability of death"))
+
+
+def level_curves(
+    tables: Sequence[pd.DataFrame], title: str, faint: Sequence[pd.DataFrame] = ()
+) -> go.Figure:
+    """A curve for each level in each setting. `faint` ones are thin, in the same colours."""
+    levels = list(tables[0]["level"].unique())
+    looks = {level: style.series_look(index, level) for index, level in enumerate(levels)}
+    panels: dict[str, list[Trace]] = {setting_of(table): [] for table in tables}
+    for table in tables:
+        traces = panels[setting_of(table)]
+        for level, rows in table[table["reliable"] | (table["years"] < 1)].groupby(
+            "level", sort=False
+        ):
+            look, x = looks[level], rows["years"]
+            traces += band(
+                x, rows["lower"], rows["upper"], look.colour, 0.12, legendgroup=look.label
+            )
+            traces.append(line(x, rows["estimate"], look, hovertemplate="%{y:.1%}"))
+    for table in faint:
+        for level, rows in table[table["reliable"]].groupby("level", sort=False):
+            quiet: dict[str, Any] = {"showlegend": False, "hoverinfo": "skip"}
+            panels[setting_of(table)].append(
+                line(rows["years"], rows["estimate"], looks[level], 0.9, **quiet)
+            )
+    return by_setting(panels, YEARS_AXIS, _percent_axis(title))
+
+
+def by_setting(
+    panels: Mapping[str, list[Trace]], xaxis: dict[str, Any], yaxis: dict[str, Any]
+) -> go.Figure:
+    """One panel for each setting, side by side, with one vertical axis and one legend."""
+    traces, named = [], set[str]()
+    layout: dict[str, Any] = {}
+    width = (1 - _BETWEEN_PANELS * (len(panels) - 1)) / len(panels)
+    for index, (setting, own) in enumerate(panels.items()):
+        suffix, left = str(index + 1) if index else "", index * (width + _BETWEEN_PANELS)
+        title = {"text": f"{xaxis['title']['text']}<br><b>{LOOKS[setting].label}</b>"}
+        domain = [left, min(left + width, 1.0)]
+        layout[f"xaxis{suffix}"] = {
+            **xaxis,
+            "title": title,
+            "domain": domain,
+            "anchor": f"y{suffix}",
+        }
+        hidden = {"title": {"text": ""}, "showticklabels": False, "matches": "y"} if index else {}
+        layout[f"yaxis{suffix}"] = {**yaxis, **hidden, "anchor": f"x{suffix}"}
+        for trace in own:
+            name = trace.get("name", "")
+            listed = trace.get("showlegend", True) and name not in named
+            named |= {name} if listed else set()
+            axes = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"}
+            traces.append({"legendgroup": name, **trace, **axes, "showlegend": listed})
+    shapes = [AT_ONE] if yaxis.get("type") == "log" else []
+    margin = {"l": 60, "r": 16, "t": 36, "b": 64}
+    return figure(traces, _HEIGHT, **layout, shapes=shapes, margin=margin, showlegend=True)
 
 
 def cluster_figure(tables: Sequence[pd.DataFrame], column: str) -> go.Figure:
@@ -154,25 +211,33 @@ def cluster_figure(tables: Sequence[pd.DataFrame], column: str) -> go.Figure:
 
 
 def check_figure(checks: Sequence[Check]) -> go.Figure:
-    """One setting: smooth model curves over thin non-parametric steps."""
+    """Smooth model curves over thin non-parametric steps."""
+    settings = dict.fromkeys(check.setting for check in checks)
+    panels = {
+        setting: _check_traces([check for check in checks if check.setting == setting])
+        for setting in settings
+    }
+    seen = [one.observed["estimate"].max() for one in checks if one.observed is not None]
+    yaxis = {**_percent_axis("Net survival"), "range": [0, min(max([1.0, *seen]), 1.3) + 0.02]}
+    return by_setting(panels, YEARS_AXIS, yaxis)
+
+
+def _check_traces(checks: Sequence[Check]) -> list[Trace]:
     alone, traces = len(checks) == 1, list[Trace]()
     for index, check in enumerate(checks):
         colour = LOOKS[check.setting].colour if alone else style.series_look(index, "").colour
-        name = "Model" if alone else style.literal(check.level)
+        name = f"{LOOKS[check.setting].label} model" if alone else style.literal(check.level)
         shared: dict[str, Any] = {"hovertemplate": "%{y:.1%}", "legendgroup": name}
         if (seen := check.observed) is not None:
-            look = Look(check.method, style.MUTED if alone else colour)
+            look = Look("Non-parametric", style.MUTED if alone else colour)
             if alone:
                 traces += band(seen["years"], seen["lower"], seen["upper"], style.MUTED, 0.2)
             steps = line(seen["years"], seen["estimate"], look, 1.1, showlegend=alone, **shared)
             steps["line"]["shape"] = "hv"
-            traces.append({**steps, "legendgroup": check.method if alone else name})
+            traces.append({**steps, "legendgroup": look.label if alone else name})
         model = check.model
         traces.append(line(model["years"], model["estimate"], Look(name, colour), **shared))
-    seen_tops = [one.observed["estimate"].max() for one in checks if one.observed is not None]
-    yaxis = _percent_axis(f"Net survival, {checks[0].setting}")
-    yaxis["range"] = [0, min(max([1.0, *seen_tops]), 1.3) + 0.02]
-    return figure(traces, _HEIGHT, xaxis=YEARS_AXIS, yaxis=yaxis, showlegend=True)
+    return traces
 
 
 def _percent_axis(title: str) -> dict[str, Any]:
