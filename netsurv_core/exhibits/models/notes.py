@@ -117,8 +117,8 @@ def imputation_notes(spec: ModelSpec, imputations: Imputations | None) -> list[s
 def imputation_cautions(imputations: Imputations | None) -> list[str]:
     return (
         [
-            f"'{name}' is imputed for {percent(len(who) / imputations.patients, 0)} of the patients, "
-            "so the results rest largely on the imputation model."
+            f"'{name}' is imputed for {percent(len(who) / imputations.patients, 0)} of the "
+            "patients, so the results rest largely on the imputation model."
             for name, who in imputations.lacking.items()
             if len(who) > imputations.patients / 2
         ]
