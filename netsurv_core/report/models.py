@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 from netsurv_core.analyses.models.background import StabilityRun
 from netsurv_core.analyses.models.choices import ModelChoices, offered_exposures
+from netsurv_core.analyses.models.missing import imputed_groupings
 from netsurv_core.analyses.models.problem import Problem
 from netsurv_core.analyses.models.results import Fits, fit_both, what_models_use
 from netsurv_core.analyses.models.selection import fullest_in_both, select
@@ -50,7 +51,7 @@ def _missing(inputs: ReportInputs) -> Exhibit:
 
 def _imputed_survival(inputs: ReportInputs) -> list[Exhibit]:
     group, spec, years = inputs.everyone(), _spec(inputs), _choices(inputs).years
-    if not (columns := missing.imputed_groupings(group.cohort, spec)):
+    if not (columns := imputed_groupings(group.cohort, spec)):
         raise NoEstimate("No covariate with levels is imputed.")
     return [
         missing.imputed_survival_exhibit(group, inputs.analysis, spec, column, years)
@@ -151,7 +152,7 @@ ENTRIES = (
         "imputed-survival",
         "Net survival by an imputed column",
         _imputed_survival,
-        lambda inputs: bool(missing.imputed_groupings(inputs.cohort, _model(inputs))),
+        lambda inputs: bool(imputed_groupings(inputs.cohort, _model(inputs))),
     ),
     _entry(
         "curves",

@@ -6,7 +6,12 @@ import streamlit as st
 
 from netsurv_core.analyses.models.choices import ModelChoices, offered_columns
 from netsurv_core.analyses.models.covariates import column_values
-from netsurv_core.analyses.models.missing import known_values, resolved, suspect_values
+from netsurv_core.analyses.models.missing import (
+    imputed_groupings,
+    known_values,
+    resolved,
+    suspect_values,
+)
 from netsurv_core.analyses.models.specification import MAX_IMPUTATIONS, ModelSpec
 from netsurv_core.base.level_order import in_natural_order
 from netsurv_core.base.limits import MAX_COVARIATE_LEVELS
@@ -39,7 +44,7 @@ def draw(work: Workspace) -> None:
     if spec.impute:
         _imputation_controls(work, spec)
     exhibit_view.details(exhibit)
-    if columns := work.cached(missing.imputed_groupings, group.cohort, spec):
+    if columns := work.cached(imputed_groupings, group.cohort, spec):
         column = pick("Net survival by", columns, "imputed") if len(columns) > 1 else columns[0]
         arguments = (group, work.analysis, spec, column, work.choices(ModelChoices).years)
         doing = "Imputing, and estimating net survival"

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from netsurv_core import Analysis, NetsurvError, example_cohort, read_life_table
-from netsurv_core.exhibits.models.public import model
+from netsurv_core.exhibits.models.public import contrast, model
 from netsurv_core.simulation.examples import example_frame
 from tests.commands import netsurv, reference_input
 from tests.models.cohorts import POPULATION, draw
@@ -108,3 +108,45 @@ def test_a_script_s_split_is_refused_not_ignored():
     group = draw(100)
     with pytest.raises(NetsurvError, match="not split"):
         model(group.cohort, group.table, "score", analysis=Analysis(by="arm"))
+
+
+@pytest.fixture(scope="module")
+def breast(tmp_path_factory):
+    path = tmp_path_factory.mktemp("models") / "breast.csv"
+    example_frame("breast").to_csv(path, index=False)
+    return [path, "--life-table", "finland", "--cancer", "C50"]
+
+
+def test_contrast_prints_its_columns_with_or_without_imputation(breast):
+    flags = "--exposure receptor_positive --terms stage,size_mm --log size_mm --times 1,5"
+    imputing = "--impute size_mm --imputations 2 --seed 3 --keep-missing receptor_positive"
+    options = {
+        "impute": "size_mm",
+        "imputations": 2,
+        "seed": 3,
+        "keep_missing": "receptor_positive",
+    }
+    for more, chosen in (("", {}), (imputing, options)):
+        outcome = netsurv("contrast", *breast, *flags.split(), *more.split())
+        assert outcome.out.startswith(
+            "level,years,estimate,se,lower,upper,difference,difference_lower,difference_upper,"
+            "avoidable_deaths\nno,1,"
+        )
+        patients, finland = example_cohort("breast"), read_life_table("finland")
+        terms = ["stage", "size_mm"]
+        expected = contrast(
+            patients, finland, "receptor_positive", terms, "1,5", log="size_mm", **chosen
+        )
+        pd.testing.assert_frame_equal(outcome.table, expected, check_dtype=False, atol=1e-5)
+        assert "Unadjusted difference for yes" in outcome.err
+    assert "of the information on the difference for yes is missing" in outcome.err
+
+
+def test_estimate_and_model_impute_a_declared_value(breast):
+    flags = ["--impute", "stage", "--missing", "stage=III,IV", "--imputations", "2"]
+    by_stage = netsurv("estimate", *breast, *flags, "--times", "5").table
+    assert list(by_stage["group"]) == ["stage=I", "stage=II"] * 2
+    assert by_stage["missing_information"].between(0, 1, "neither").all()
+    fit = netsurv("model", *breast, "--terms", "stage", *flags).table
+    assert list(fit["term"][1:3]) == ["stage=II", "(time 1)"] and fit["missing_information"][1] > 0
+    assert "add --impute" in netsurv("estimate", *breast, "--missing", "stage=IV").err

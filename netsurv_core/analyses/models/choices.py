@@ -110,7 +110,8 @@ def _is_repeat(cohort: Cohort, name: str) -> bool:
         return False
     rows = _inspected(cohort)
     values = cohort.columns[name].iloc[rows]
-    if values.nunique() == 2 and _same_groups(values, pd.Series(cohort.sex[rows])):
+    labelled = (pd.Series(cohort.sex[rows]), pd.Series(np.floor(cohort.age[rows])))
+    if 1 < values.nunique() < len(values) and any(_same_groups(values, one) for one in labelled):
         return True
     ours = (cohort.age[rows], cohort.diagnosis_year[rows])
     return is_number(values) and any(np.abs(values.to_numpy() - one).max() < 2 for one in ours)

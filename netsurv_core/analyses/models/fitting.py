@@ -8,7 +8,6 @@ import numpy as np
 
 from netsurv_core.analyses.models.design import ModelMatrix
 from netsurv_core.analyses.models.diagnosis import check_levels, explain
-from netsurv_core.analyses.models.failure import FitFailure
 from netsurv_core.analyses.models.likelihood import NODES, Likelihood
 from netsurv_core.analyses.models.optimiser import (
     FULL_PRECISION,
@@ -18,12 +17,11 @@ from netsurv_core.analyses.models.optimiser import (
     penalised,
 )
 from netsurv_core.analyses.models.pooling import missing_information, pool, quantile
-from netsurv_core.analyses.models.problem import Problem, prepare
+from netsurv_core.analyses.models.problem import Problem, prepare, scarcity_explained
 from netsurv_core.analyses.models.random_effect import ClusterLikelihood
 from netsurv_core.analyses.models.specification import ModelSpec, Setting
 from netsurv_core.base.progress import Progress, silent
 from netsurv_core.base.units import Floats
-from netsurv_core.base.wording import counted
 from netsurv_core.data.analysis import Analysis
 from netsurv_core.engine.group import Group
 
@@ -87,17 +85,8 @@ def fit_model(
     group: Group, analysis: Analysis, spec: ModelSpec, setting: Setting, progress: Progress = silent
 ) -> FittedModel:
     problem = prepare(group, analysis, spec, setting, step_of(progress, 0, 2))
-    try:
+    with scarcity_explained(problem.records, problem.missing, problem.dropped):
         return fit(problem, step_of(progress, 1, 2))
-    except FitFailure as failure:
-        if problem.dropped <= len(problem.records):
-            raise
-        name = max(problem.missing, key=problem.missing.__getitem__)
-        raise FitFailure(
-            failure.reason,
-            f"Only {counted(len(problem.records), 'patient')} can be used, because "
-            f"{problem.missing[name]:,} lack '{name}'. {failure}",
-        ) from None
 
 
 def step_of(progress: Progress, number: int, steps: int) -> Progress:

@@ -7,7 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netsurv_core.analyses.models.covariates import column_values, is_ordered, ordered_levels
+from netsurv_core.analyses.models.covariates import (
+    column_values,
+    is_ordered,
+    looks_like_codes,
+    ordered_levels,
+)
 from netsurv_core.analyses.models.specification import ModelSpec
 from netsurv_core.base.errors import NetsurvError
 from netsurv_core.base.labels import label_of
@@ -112,6 +117,18 @@ def suspect_values(cohort: Cohort, spec: ModelSpec, name: str) -> dict[str, int]
         for value, apart in ends.items()
         if apart and _FILLER_NUMBER.fullmatch(label_of(value))
     }
+
+
+def imputed_groupings(cohort: Cohort, spec: ModelSpec) -> list[str]:
+    """The imputed columns that have missing values, and levels by which to show survival."""
+    spec = resolved(cohort, spec)
+    columns = {name: known_values(cohort, spec, name) for name in spec.impute}
+    return [
+        name
+        for name, values in columns.items()
+        if values.isna().any()
+        and (not is_number(values) or looks_like_codes(values) or values.nunique() == 2)
+    ]
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,7 @@
 """The patients as a model sees them in one setting, and an account of those it leaves out."""
 
 from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 from netsurv_core.analyses.models.bases import time_basis, time_edges
 from netsurv_core.analyses.models.covariates import Covariate, describe
 from netsurv_core.analyses.models.design import ModelMatrix, build_design
+from netsurv_core.analyses.models.failure import FitFailure
 from netsurv_core.analyses.models.imputation import Imputations, impute
 from netsurv_core.analyses.models.missing import model_column, resolved
 from netsurv_core.analyses.models.specification import Effect, ModelSpec, Setting
@@ -20,6 +22,7 @@ from netsurv_core.base.units import DAYS_PER_YEAR, Bools, Floats, Ints, day_at
 from netsurv_core.base.wording import counted
 from netsurv_core.data.analysis import Analysis
 from netsurv_core.engine.group import Group
+from netsurv_core.estimators.curve import MIN_DEATHS
 from netsurv_core.estimators.lexis import cumulative_hazard
 
 _MIN_CLUSTERS = 3
@@ -138,7 +141,10 @@ def prepare(
     edges = time_edges(spec.knots, records.entry, records.exit, records.events)
     used = {name: column[position] for name, column in values.items()}
     time = time_basis(spec.baseline, edges)
-    design = build_design(covariates, spec.effects, time, used, len(records))
+    missing = {name: int(lacking.sum()) for name, lacking in absent.items() if lacking.any()}
+    dropped = int((followed & ~complete).sum())
+    with scarcity_explained(records, missing, dropped):
+        design = build_design(covariates, spec.effects, time, used, len(records))
     return Problem(
         setting,
         spec,
@@ -147,12 +153,31 @@ def prepare(
         design.columns(used, len(records)),
         values,
         clusters,
-        missing={name: int(lacking.sum()) for name, lacking in absent.items() if lacking.any()},
-        dropped=int((followed & ~complete).sum()),
+        missing,
+        dropped,
         outside_window=int((~followed).sum()),
         notes=notes,
         imputations=imputations,
     )
+
+
+@contextmanager
+def scarcity_explained(
+    records: Records, missing: Mapping[str, int], dropped: int
+) -> Iterator[None]:
+    """Where too few patients or deaths lie behind a failure, its message says so first."""
+    try:
+        yield
+    except FitFailure as failure:
+        if dropped > len(records):
+            name = max(missing, key=missing.__getitem__)
+            patients = counted(len(records), "patient")
+            cause = f"Only {patients} can be used, because {missing[name]:,} lack '{name}'."
+        elif records.deaths < MIN_DEATHS:
+            cause = f"There are too few deaths for this model: {records.deaths:.3g}."
+        else:
+            raise
+        raise FitFailure(failure.reason, f"{cause} {failure}") from None
 
 
 def _follow_up(

@@ -8,11 +8,9 @@ import numpy as np
 import pandas as pd
 
 from netsurv_core.analyses.models.check import SETTING_METHODS
-from netsurv_core.analyses.models.covariates import looks_like_codes
 from netsurv_core.analyses.models.imputed_survival import imputed_survival, survival_by_known
 from netsurv_core.analyses.models.missing import (
     Lacking,
-    known_values,
     resolved,
     suspect_values,
     who_lacks,
@@ -24,10 +22,9 @@ from netsurv_core.base.progress import Progress, silent
 from netsurv_core.base.units import DAYS_PER_YEAR
 from netsurv_core.base.wording import NO_VALUE, counted, percent, percent_with_interval
 from netsurv_core.data.analysis import Analysis
-from netsurv_core.data.cohort import Cohort
 from netsurv_core.engine.estimates import quotable_year
 from netsurv_core.engine.group import Group
-from netsurv_core.engine.grouping import is_number, variable_label
+from netsurv_core.engine.grouping import variable_label
 from netsurv_core.exhibits.assumptions import Assumptions
 from netsurv_core.exhibits.exhibit import Exhibit, slug
 from netsurv_core.exhibits.models.figures import level_curves
@@ -146,18 +143,6 @@ def _missing_numbers(spec: ModelSpec, found: list[Lacking], method: str) -> pd.D
             ("known", round(one.patients / one.share) - one.patients, one.others),
         )
     )
-
-
-def imputed_groupings(cohort: Cohort, spec: ModelSpec) -> list[str]:
-    """The imputed columns that have missing values, and levels by which to show survival."""
-    spec = resolved(cohort, spec)
-    columns = {name: known_values(cohort, spec, name) for name in spec.impute}
-    return [
-        name
-        for name, values in columns.items()
-        if values.isna().any()
-        and (not is_number(values) or looks_like_codes(values) or values.nunique() == 2)
-    ]
 
 
 def imputed_survival_exhibit(

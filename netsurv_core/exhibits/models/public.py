@@ -186,7 +186,8 @@ def estimate_imputed(
         times: As for `estimate`.
         analysis: As for `estimate`. No filter may select on an imputed column.
         progress: Called with the share of the work that is done, from 0 to 1.
-        **options: `missing`, `impute_from`, `imputations` and `seed`, as for `model`.
+        **options: `missing`, `impute_from`, `imputations` and `seed`, as for `model`. A model's
+            other options may be given too, and its covariates then help to impute.
 
     Returns:
         The columns of `estimate`, pooled by Rubin's rules, and `missing_information`.
