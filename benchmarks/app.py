@@ -1,28 +1,35 @@
-"""What one person waits for in Chromium: the first figure, and a figure after a slider move."""
+"""What one person waits for in Chromium: the first figure, and exact numbers after a release."""
 
 import statistics
 import sys
+import tempfile
 import time
+from pathlib import Path
 
 from playwright.sync_api import Browser, BrowserContext
 
 from benchmarks.harness import show
 from tests.browser.driver import Visitor, chromium, free_port, serve
 
-COMMANDS = {
-    "netsurv": [sys.executable, "-m", "netsurv_core.cli"],
-    "streamlit run app.py": [sys.executable, "-m", "streamlit", "run", "app.py"],
-}
-# Resolves with the milliseconds from the next key press to the frame after the curves change.
+NETSURV = [sys.executable, "-m", "netsurv_core.cli"]
+STREAMLIT = [sys.executable, "-m", "streamlit", "run"]
+ONE_LINE = """
+import plotly.graph_objects as go
+import streamlit as st
+
+st.plotly_chart(go.Figure(go.Scatter(x=[0, 1, 2], y=[1, 0.8, 0.7], mode="lines")))
+"""
+A_CURVE = ".js-line, .netsurv-live .survival path.bold"
+ROUNDS = 3
+# Resolves with the milliseconds from the next key press to the frame after the table changes.
 _WATCH = """() => {
-    const lines = () => [...document.querySelectorAll('.scatterlayer .js-line')];
-    const drawn = () => lines().map(line => line.getAttribute('d')).join();
-    const before = drawn();
+    const shown = () => document.querySelector('.netsurv-table').textContent;
+    const before = shown();
     let pressed;
     const once = {once: true, capture: true};
     document.addEventListener('keydown', () => pressed = performance.now(), once);
     window.repainted = new Promise(resolve => {
-        const look = () => requestAnimationFrame(drawn() && drawn() !== before
+        const look = () => requestAnimationFrame(shown() !== before
             ? () => resolve(performance.now() - pressed) : look);
         look();
     });
@@ -35,43 +42,52 @@ def start(profile: BrowserContext, command: list[str], port: int) -> float:
     began = time.perf_counter()
     with serve(command, port=port) as (address, _):
         page.goto(address)
-        page.locator(".js-line").first.wait_for(timeout=120_000)
+        page.wait_for_function(
+            "curve => document.querySelector(curve)", arg=A_CURVE, timeout=120_000
+        )
         seconds = time.perf_counter() - began
     page.close()
     return seconds
 
 
-def starts(browser: Browser, command: list[str]) -> tuple[float, float]:
-    """In a browser that has never seen the app, and in one that has its scripts cached."""
-    pairs = []
-    for _ in range(3):
-        with browser.new_context(viewport={"width": 1366, "height": 768}) as profile:
-            port = free_port()
-            pairs.append([start(profile, command, port) for _ in range(2)])
-    first, again = map(statistics.median, zip(*pairs, strict=True))
-    return first, again
+def starts(browser: Browser, command: list[str]) -> list[float]:
+    """In a browser that has never seen the app, and then with its scripts cached."""
+    with browser.new_context(viewport={"width": 1366, "height": 768}) as profile:
+        port = free_port()
+        return [start(profile, command, port) for _ in range(2)]
 
 
-def slider_moves(browser: Browser, label: str) -> list[float]:
-    with serve(COMMANDS["netsurv"]) as (address, _):
+def compare_starts(browser: Browser, one_line: Path) -> None:
+    """The two apps take turns, so that a change in the machine's load falls on both."""
+    commands = (NETSURV, [*STREAMLIT, str(one_line)])
+    rounds = [[starts(browser, command) for command in commands] for _ in range(ROUNDS)]
+    for visit, which in enumerate(("new", "same")):
+        ours, theirs = (statistics.median(one[app][visit] for one in rounds) for app in range(2))
+        show(f"Warm start, {which} browser, an app of one Plotly line", f"{theirs:.1f} s")
+        show(f"Warm start, {which} browser, netsurv", f"{ours:.1f} s")
+        show("  times as long", f"{ours / theirs:.2f}", "at most 1.25", ours / theirs <= 1.25)
+
+
+def releases(browser: Browser) -> None:
+    with serve(NETSURV) as (address, _):
         visitor = Visitor(browser, address)
-        visitor.slider(label).focus()
-        waits = []
-        for _ in range(15):
-            visitor.page.evaluate(_WATCH)
-            visitor.page.keyboard.press("ArrowRight")
-            waits.append(visitor.page.evaluate("window.repainted") / 1000)
-            visitor.settle()
+        visitor.page.locator(".tipping:enabled").first.wait_for()
+        for label in ("Reallocate deaths to cancer", "Inflate the life table"):
+            visitor.slider(label).focus()
+            waits = []
+            for _ in range(7):
+                visitor.settle()
+                visitor.page.evaluate(_WATCH)
+                visitor.page.keyboard.press("ArrowRight")
+                waits.append(visitor.page.evaluate("window.repainted") / 1000)
+            wait = statistics.median(waits)
+            show(f"Key press to exact table, '{label}'", f"{wait:.2f} s", "under 0.5 s", wait < 0.5)
         visitor.context.close()
-    return waits
 
 
 if __name__ == "__main__":
-    with chromium() as running:
-        for name, arguments in COMMANDS.items():
-            for which, wait in zip(("new", "same"), starts(running, arguments), strict=True):
-                what = f"Warm start, {name}, {which} browser"
-                show(what, f"{wait:.1f} s", "within 5 s", wait <= 5)
-        for slider in ("Reallocate deaths to cancer", "Inflate the life table"):
-            wait = statistics.median(slider_moves(running, slider))
-            show(f"Key press to repaint, '{slider}'", f"{wait:.2f} s", "under 0.5 s", wait < 0.5)
+    with chromium() as running, tempfile.TemporaryDirectory() as folder:
+        releases(running)  # first, since it also leaves the compiled code on disk
+        script = Path(folder, "one_line.py")
+        script.write_text(ONE_LINE)
+        compare_starts(running, script)

@@ -28,7 +28,10 @@ SLIDER_OF: dict[str, Slider] = {
     RELATIVE: "inflate",
 }
 _DEGREES = (3, 6, 12, 24)  # the nodes of each are among those of the next
-_TOLERANCE = 0.0003  # of the highest term. The error is a fraction of it.
+# For the highest term, which is several times the error. The band of the gap is the first to stray
+# with few nodes, but in a large cohort, where each node is dear, that band is narrow.
+_TOLERANCE, _TOLERANCE_IF_LARGE, _LARGE = 0.0003, 0.001, 20_000
+_HIGHEST_BAND = 1.5  # a band above this is far off the figure
 _DRAWN = ("estimate", "lower", "upper")
 
 Node = dict[str, Floats]
@@ -85,6 +88,7 @@ def group_nodes(
     `checkpoint` is called before each curve, and may raise to stop the work.
     """
     ranges, baseline = slider_ranges(analysis), analysis.baseline()
+    tolerance = _TOLERANCE_IF_LARGE if len(group.cohort) > _LARGE else _TOLERANCE
     gap_known = {
         coding: has_interval(group, baseline.but(cause=coding), interval_years)
         for coding in codings
@@ -112,7 +116,8 @@ def group_nodes(
     def sweeps(start: Analysis, by_cause: bool) -> dict[str, Sweep]:
         chosen = [name for name in methods if name.startswith(CAUSE_SPECIFIC) == by_cause]
         return {
-            name: _sweep(partial(node, name), start, SLIDER_OF.get(name), ranges) for name in chosen
+            name: _sweep(partial(node, name), start, SLIDER_OF.get(name), ranges, tolerance)
+            for name in chosen
         }
 
     shared, coded = sweeps(baseline, by_cause=False), {}
@@ -127,6 +132,7 @@ def _sweep(
     start: Analysis,
     slider: Slider | None,
     ranges: Mapping[Slider, tuple[float, float]],
+    tolerance: float,
 ) -> Sweep:
     if slider is None:
         return Sweep(None, [0.0], [node(start)])
@@ -135,7 +141,7 @@ def _sweep(
     for end in reversed(ranges[slider]):
         for degree in _DEGREES:
             side = (end * (1 - np.cos(np.linspace(0, np.pi, degree + 1))) / 2).round(9) + 0.0
-            if _highest_term([at(value) for value in side.tolist()]) < _TOLERANCE:
+            if _highest_term([at(value) for value in side.tolist()]) < tolerance:
                 break
         nodes.update(side.tolist())
     return Sweep(slider, sorted(nodes), [at(value) for value in sorted(nodes)])
@@ -149,9 +155,10 @@ def _highest_term(side: Sequence[Node]) -> float:
     largest = 0.0
     for column in _DRAWN:
         values = np.array([node[column] for node in side])
+        sizes = values if column == "estimate" else np.minimum(values, _HIGHEST_BAND)
         with np.errstate(all="ignore"):
             on_log = np.abs(signs @ np.log(values)) / (len(side) - 1)
-            terms = on_log * np.where(reliable, values, 0).max(axis=0)
+            terms = on_log * np.where(reliable, sizes, 0).max(axis=0)
         largest = max(largest, terms[np.isfinite(terms)].max(initial=0))
     return largest
 

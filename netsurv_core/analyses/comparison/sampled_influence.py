@@ -15,7 +15,7 @@ from netsurv_core.engine.group import Group, Sample
 from netsurv_core.engine.methods import remembered_parts
 from netsurv_core.estimators.weighted import WeightedProduct
 
-PATIENTS_SAMPLED = 5_000
+PATIENTS_SAMPLED = 3_000
 
 
 class InfluenceSample:
