@@ -8,7 +8,6 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from netsurv_core.analyses.models.results import model
     from netsurv_core.analyses.registry.group_tests import compare_groups
     from netsurv_core.analyses.sensitivity.parts import gap_parts
     from netsurv_core.analyses.sensitivity.tipping import tipping
@@ -19,6 +18,7 @@ if TYPE_CHECKING:
     from netsurv_core.engine.estimates import estimate
     from netsurv_core.exhibits.causes.concordance import concordance
     from netsurv_core.exhibits.comparison.exhibit import compare
+    from netsurv_core.exhibits.models.public import contrast, estimate_imputed, model
     from netsurv_core.reading.loading import read_cohort, read_life_table
     from netsurv_core.simulation.examples import example_cohort
 
@@ -35,7 +35,9 @@ __all__ = [
     "compare",
     "compare_groups",
     "concordance",
+    "contrast",
     "estimate",
+    "estimate_imputed",
     "example_cohort",
     "gap_parts",
     "model",
@@ -54,7 +56,7 @@ _HOMES = {
     "base.errors": ("NetsurvError",),
     "data.life_table": ("LifeTable",),
     "reading.loading": ("read_cohort", "read_life_table"),
-    "analyses.models.results": ("model",),
+    "exhibits.models.public": ("contrast", "estimate_imputed", "model"),
     "analyses.registry.group_tests": ("compare_groups",),
     "analyses.sensitivity.tipping": ("tipping",),
     "simulation.examples": ("example_cohort",),

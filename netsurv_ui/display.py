@@ -1,4 +1,4 @@
-"""Sentences, messages, tables and figures on a page. Text passed in here is never markup."""
+"""Sentences, messages, tables and downloads on a page. Text passed in here is never markup."""
 
 import html
 import mimetypes
@@ -6,21 +6,16 @@ import re
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any, TypeAlias
 
 import pandas as pd
-import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from netsurv_core.base.errors import NetsurvError
 from netsurv_core.base.exports import to_csv
 from netsurv_core.base.progress import Progress
+from netsurv_core.exhibits.exhibit import Numbers
 
-Numbers: TypeAlias = pd.DataFrame | Callable[[], pd.DataFrame]
-
-# Listing the buttons keeps out any that would send a chart to a server.
-_CHART_BUTTONS = [["toImage", "zoom2d", "pan2d", "resetScale2d"]]
 _MAX_PRINTED_ROWS = 60
 _LONGEST_NUMBER = 30  # characters, with its interval; a longer cell is prose, and may wrap
 _SECONDS_BETWEEN_UPDATES = 0.3
@@ -121,16 +116,3 @@ def file_button(
         icon=":material/download:",
         width="stretch",
     )
-
-
-def chart(figure: go.Figure, name: str, numbers: Numbers | None, **options: Any) -> Any:
-    """A figure and the download of its numbers. `options` go to `st.plotly_chart`."""
-    config = {
-        "displaylogo": False,
-        "modeBarButtons": _CHART_BUTTONS,
-        "toImageButtonOptions": {"filename": f"netsurv-{name}", "scale": 3},
-    }
-    event = st.plotly_chart(figure, key=f"chart-{name}", config=config, **options)
-    if numbers is not None:
-        download(numbers, name)
-    return event

@@ -29,13 +29,13 @@ class Topic:
 # In the report's order. Saved analyses hold the names of the optional ones.
 TOPICS = {
     "survival": Topic("Findings", comparison.ENTRIES, optional=False),
-    "cohort": Topic("Patients", getattr(cohort, "ENTRIES", ()), optional=False),
-    "life table": Topic("Life table", getattr(life_tables, "ENTRIES", ()), optional=False),
-    "sensitivity": Topic("Sensitivity analyses", getattr(sensitivity, "ENTRIES", ())),
-    "concordance": Topic("Cause of death", getattr(causes, "ENTRIES", ())),
-    "registry": Topic("Registry estimates", getattr(registry, "ENTRIES", ())),
-    "models": Topic("Excess hazard models", getattr(models, "ENTRIES", ())),
-    "learn": Topic("Lessons", getattr(teaching, "ENTRIES", ())),
+    "cohort": Topic("Patients", cohort.ENTRIES, optional=False),
+    "life table": Topic("Life table", life_tables.ENTRIES, optional=False),
+    "sensitivity": Topic("Sensitivity analyses", sensitivity.ENTRIES),
+    "concordance": Topic("Cause of death", causes.ENTRIES),
+    "registry": Topic("Registry estimates", registry.ENTRIES),
+    "models": Topic("Excess hazard models", models.ENTRIES),
+    "learn": Topic("Lessons", teaching.ENTRIES),
 }
 
 

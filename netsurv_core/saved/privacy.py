@@ -99,9 +99,11 @@ def _settings_with_values(
     if causes.sequence_column and causes.only_tumour:
         yield "The tumour sequence", causes.sequence_column
     if spec := models.model:
-        for column, _ in (*spec.references, *models.profile):
+        for column, _ in (*spec.references, *models.profile, *spec.missing):
             if has_levels(identifiers, column, spec.categorical):
-                yield "The model's reference or patient", column
+                yield "The model's reference, missing values or patient", column
+    if models.exposure and models.exposure_reference is not None:
+        yield "The level to compare with", models.exposure
     if identifiers.options and len(identifiers.options.dead or ()) > _FEW_VALUES:
         yield "The vital status", identifiers.options.mapped.get("status", "")
 

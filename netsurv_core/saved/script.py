@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from netsurv_core.analyses.comparison.curves import CAUSE_SPECIFIC, RELATIVE, table_years
+from netsurv_core.analyses.models.choices import ModelChoices
+from netsurv_core.analyses.models.missing import imputed_groupings
 from netsurv_core.analyses.models.results import settings_for
 from netsurv_core.analyses.models.specification import ModelSpec
 from netsurv_core.base.settings import Settings
@@ -54,26 +56,53 @@ def python_script(saved: SavedAnalysis, cohort: Cohort) -> str:
             "print(agreement.to_string(index=False))",
         ]
     if "models" in sections:
-        lines += _model(saved.pages.models.model_for(cohort), settings_for(cohort, analysis))
+        lines += _models(saved.pages.models, cohort, settings_for(cohort, analysis))
     return "\n".join(lines) + "\n"
 
 
-def _model(spec: ModelSpec, settings: Sequence[str]) -> list[str]:
+def _models(choices: ModelChoices, cohort: Cohort, settings: Sequence[str]) -> list[str]:
+    spec, times = choices.model_for(cohort), [choices.years]
     options = {name: value for name, value in spec if value != getattr(ModelSpec(), name)}
-    return [
+    lines = [
         "",
         "# The excess hazard model's coefficients, on the log scale.",
         f"options = {_source(options)}",
         "options['analysis'] = analysis.but(by=[], standardise=None, conditional=0)",
-        "models = {}",
+        *_in_each_setting("model", "**options", settings),
+    ]
+    if choices.exposure:
+        references = dict(choices.contrast_model(cohort, choices.exposure).references)
+        own = {"exposure": choices.exposure, "references": references, "times": times}
+        lines += [
+            "",
+            "# Net survival at each level of the exposure, other things being equal.",
+            f"compared = options | {own!r}",
+            *_in_each_setting("contrast", "**compared", settings),
+        ]
+    for column in imputed_groupings(cohort, spec):
+        lines += [
+            "",
+            "# Net survival by a column whose missing values are imputed.",
+            f"by_level = options | {{'analysis': options['analysis'].but(by={column!r})}}",
+            f"by_level |= {{'methods': methods, 'times': {times!r}}}",
+            "imputed = netsurv.estimate_imputed(cohort, life_table, **by_level)",
+            "print(imputed.to_string(index=False))",
+        ]
+    return lines
+
+
+def _in_each_setting(function: str, options: str, settings: Sequence[str]) -> list[str]:
+    """Lines that call a public function once a setting, and keep its results by setting."""
+    return [
+        f"{function}s = {{}}",
         f"for setting in {settings!r}:",
         "    try:",
-        "        fit = netsurv.model(cohort, life_table, setting=setting, **options)",
+        f"        found = netsurv.{function}(cohort, life_table, setting=setting, {options})",
         "    except netsurv.NetsurvError as reason:",
-        '        print(f"The {setting} model has no result. {reason}")',
+        f'        print(f"The {{setting}} {function} has no result. {{reason}}")',
         "    else:",
-        "        models[setting] = fit",
-        '        print(setting, fit.to_string(index=False), *fit.attrs["notes"], sep="\\n")',
+        f"        {function}s[setting] = found",
+        '        print(setting, found.to_string(index=False), *found.attrs["notes"], sep="\\n")',
     ]
 
 
