@@ -18,6 +18,7 @@ from benchmarks.harness import (
 )
 from netsurv_core import Analysis, Cohort, LifeTable, read_life_table
 from netsurv_core.analyses.comparison.curves import compare, read_off
+from netsurv_core.engine.gap import gap_with_interval
 from netsurv_core.engine.group import Group
 from netsurv_core.engine.methods import curve
 from netsurv_core.exhibits.comparison.figure import compare_figure
@@ -85,6 +86,12 @@ def sliders() -> None:
         seconds = median_seconds(move)
         what = f"A move of '{slider}' at 100,000 patients, to the figure"
         show(what, f"{1000 * seconds:.0f} ms", "under 100 ms", seconds < 0.1)
+
+        def release(slider: str = slider, values: itertools.count = values) -> None:
+            gap_with_interval(group, Analysis().but(**{slider: next(values)}), range(1, 21))
+
+        what = f"The gap's interval each year after a move of '{slider}'"
+        show(what, f"{1000 * median_seconds(release, repeats=5):.0f} ms")
 
 
 if __name__ == "__main__":

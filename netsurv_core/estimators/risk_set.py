@@ -49,7 +49,7 @@ class RiskSet:
     def deaths_so_far(self, fraction: Floats | float = 1.0) -> Floats:
         """By day, the deaths since the curve's start. Each counts as `fraction`, unweighted."""
         counted = self.dead & (self.weight > 0) & (self.exit > self.start_day)
-        return np.cumsum(self.sum_at_exit(counted * fraction))
+        return np.cumsum(self.sum_at_exit(np.where(counted, fraction, 0.0)))
 
     def share_at_death(self, weight: Floats, total: Floats) -> Floats:
         """By patient, their weight over the `total` of the day they died; 0 if no death counts."""
