@@ -157,3 +157,13 @@ def test_the_figures_are_valid_and_hold_the_results(volunteers):
     ):
         validated(figure)
         np.testing.assert_allclose(figure.data[trace].y, values)
+
+
+def test_a_caveat_survives_every_way_of_deriving_a_table_and_reaches_the_exhibits():
+    swiss = bundled_table("switzerland")
+    less = without_cancer(swiss, read_shares([file("age,share 0,0.05 50,0.05")]))
+    table = with_ratios(less, level_ratios(BREAST, less, GenevaChoices()))
+    assert table.caveats[0] == swiss.caveats[0] and "illustrative" in table.caveats[1]
+    for exhibit in two_tables_exhibits(Group(BREAST, FINLAND), FINLAND, less, Analysis()):
+        assert f"{less.name}: {swiss.caveats[0]}" in exhibit.notes
+        assert set(exhibit.table["second_life_table"]) == {less.name}

@@ -58,6 +58,8 @@ def parse_period(label: str) -> tuple[int, int] | None:
     text = plain(label)
     if found := re.fullmatch(rf"({_YEAR})(?:\.[05]0*|-01-01.*)", text):
         return int(found[1]), int(found[1])
+    if found := re.fullmatch(rf"0?1(?:[./-]0?1[./-]|[ -]?jan[a-z]*[ -]?)({_YEAR})", text):
+        return int(found[1]), int(found[1])
     found = PERIOD.fullmatch(text)
     return _period(found) if found else None
 

@@ -33,7 +33,7 @@ class Block:
     table: Sheet
     file: str
     sheet: str | None = None
-    sex_by_name: str | None = None  # where the names of several files differ by a letter for it
+    sex_by_name: str | None = None  # where names of files or sheets differ by a letter for it
     had_measure_column: bool = False
 
     @property
@@ -55,10 +55,11 @@ def find_blocks(
     for source in sources:
         found, passed_over = _in_file(source, options)
         notes += passed_over
+        of_sheets = sexes_in_names([block.sheet or "" for block in found])
         for block in found:
             tidy = tidied(block.table, notes)
             table = with_measures_across(tidy, options, notes)
-            sex = sexes.get(source.name)
+            sex = of_sheets.get(block.sheet or "") or sexes.get(source.name)
             blocks.append(Block(table, block.file, block.sheet, sex, table is not tidy))
     return blocks
 

@@ -13,7 +13,7 @@ _AXES = {
     "sex": "sex gender sexe sexo sesso geschlecht geslacht kon kjonn sukupuoli spol plec sexid "
     "sexcode",
     "year": "year calendaryear calyear period years yr time timeperiod annee ano anno jahr jaar "
-    "ar aar vuosi leto rok yydx yeardiag year1 midperiod timedim refdate zeit periodo periode "
+    "ar aar vuosi leto rok yydx yeardiag year1 midperiod yearid timedim refdate zeit periodo periode "
     "perioden p",
     "age": "agegrpstart agestart startage agefrom age attainedage exactage ageyears ageinyears "
     "agex agegroup agegrp ageband ageclass ageinterval ages alter edad eta idade leeftijd alder "
@@ -40,7 +40,7 @@ _QUANTITIES = {
     "qx": (
         "qx nqx q deathprob probdeath",
         r"\bn?qx\b|prob\w* (of )?(dying|death)|(death|dying|mortality) prob|sterbe ?wahr ?sch"
-        r"|quotients? de mortalite|prob\w* de (deces|muerte|morir|morte)"
+        r"|quotients? de mortalite|prob\w* d[ei] (deces|muerte|morir|morte)"
         r"|riesgo de muerte|sterftekans",
     ),
     "px": ("px npx probsurv", r"\bn?px\b|uberlebenswahrsch"),
@@ -76,6 +76,7 @@ _DESCRIBED_AGE = re.compile(
     r"((exact|genaues|vollendetes|completed|attained|single) )?(age|alter|edad|eta|idade|leeftijd)"
     r" (\(.*\) )?(in|en|at last|last|exact|completed|revolu|simple)( [a-z]+){0,3}"
 )
+_SEX_WITH_LEGEND = re.compile(r"(sex[eo]?|gender|geschlecht)\W+\d ?[-=:]")
 _REPEAT = re.compile(r" \(\d{1,3}\)$|\.\d$")  # what tells a repeated heading from its twin
 _LEAST_AGES_ACROSS = 5
 _SEX_LETTERS = {"m": "male", "f": "female"}
@@ -102,6 +103,8 @@ def axis_of(text: str) -> tuple[str, int] | None:
     for name in (lowered, re.sub(r"\(.*\)|\[.*\]", "", lowered)):
         if found := _AXIS_NAMES.get(re.sub("[^a-z0-9]", "", name)):
             return found
+    if _SEX_WITH_LEGEND.match(lowered):
+        return "sex", len(_AXIS_NAMES)
     return ("age", len(_AXIS_NAMES)) if _DESCRIBED_AGE.fullmatch(lowered) else None
 
 

@@ -82,7 +82,7 @@ def _is_header(row: list[str]) -> bool:
 def _is_data(row: list[str]) -> bool:
     """An age or a number, and something beside it. Footers and titles have neither."""
     filled = [cell for cell in row if cell]
-    if _numbers_the_columns(filled):
+    if _numbers_the_columns(filled) or all(map(parse_period, filled)):
         return False
     return len(filled) > 1 and any(_NUMBER.fullmatch(cell) or parse_age(cell) for cell in filled)
 
@@ -135,6 +135,9 @@ def _headings(grid: Grid, first: int, top: int, data: list[int]) -> tuple[list[s
         if sum(map(bool, parts)) > 1:
             parts = tuple(part for part in parts if not _is_misplaced_axis(part, cells))
         axis = next((part for part in parts if axis_of(part)), None)
+        if not any(parts):  # a heading in two languages may fill only the upper rows
+            above = (grid[index][column] for index in reversed(range(zone.start, top)))
+            axis = next(filter(axis_of, above), None)
         text = axis or " ".join(filter(None, parts)) or "column"
         twins = sum(re.sub(r" \(\d+\)$", "", other) == text for other in headings)
         headings.append(f"{text} ({twins + 1})" if twins else text)

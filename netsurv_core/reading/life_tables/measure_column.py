@@ -92,7 +92,10 @@ def _value_columns(table: Sheet, headings: list[Heading]) -> list[Heading]:
         if not (heading.axis or heading.quantity)
         and (parse_numbers(table.frame[heading.text], table.decimal_comma) % 1 > 0).any()
     ]
-    return unnamed or (fractional if len(fractional) == 1 else [])
+    # WHO gives each value twice, and the one that is not "numeric" is rounded.
+    unnamed = [heading for heading in unnamed if "numeric" in plain(heading.text)] or unnamed
+    found = unnamed or fractional
+    return found if len(set(map(_address, found))) == len(found) else []
 
 
 def _best_label(

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from netsurv_core.base.labels import as_levels
+from netsurv_core.base.labels import as_levels, label_of
 from netsurv_core.base.units import DAYS_PER_YEAR, Floats
 from netsurv_core.reading.files import Sheet, parse_numbers
 from netsurv_core.reading.life_tables.bands import parse_age, parse_period, plain
@@ -24,6 +24,7 @@ _MOST_LABELS = 300
 
 def tidied(table: Sheet, notes: list[str]) -> Sheet:
     frame = _axes_named(table.frame, notes)
+    frame = _sexes_named(frame, notes)
     frame = _ages_in_years(frame, notes)
     frame = _filled_down(frame)
     return _without_totals(replace(table, frame=frame), notes)
@@ -54,7 +55,7 @@ def _axes_named(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
 
 def _axis_by_content(title: str, labels: list[str]) -> str | None:
     labels = [label for label in labels if not _TOTALS.fullmatch(plain(label))]
-    if len(labels) < 2:
+    if len(labels) < (1 if "year" in plain(title) else 2):
         return None
     sexes = set(map(sex_of_label, labels))
     if None not in sexes and {"male", "female"} <= sexes:
@@ -64,6 +65,24 @@ def _axis_by_content(title: str, labels: list[str]) -> str | None:
     # Bare numbers could be anything, but "1-4", "85+" and "70 years" are ages.
     worded = not all(re.fullmatch(r"[\d.,]+", label) for label in labels)
     return "age" if len(labels) > 7 and worded and all(map(parse_age, labels)) else None
+
+
+def _sexes_named(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """By a legend in the heading, or by the actuaries' x for men and y for women."""
+    if title := axis_column(frame, "sex"):
+        pairs = re.findall(r"(\d) ?[-=:] ?([^\W\d]+)", title)
+        legend = {code: sex for code, word in pairs if (sex := sex_of_label(word))}
+        labels = as_levels(frame[title])
+        if set(labels.categories) <= set(legend):
+            notes.append(f"The life table's sexes follow the legend in its heading '{title}'.")
+            return frame.assign(**{title: pd.Categorical(labels.map(legend))})
+    elif pairs := [(f"{x}x", f"{x}y") for x in "qpl" if {f"{x}x", f"{x}y"} <= set(frame.columns)]:
+        notes.append(
+            "The life table's {} is read as men's, and its {} as women's.".format(*pairs[0])
+        )
+        men = {male: f"{male} male" for male, _ in pairs}
+        return frame.rename(columns=men | {female: f"{male} female" for male, female in pairs})
+    return frame
 
 
 def _ages_in_years(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
@@ -111,25 +130,33 @@ def _first_ages(column: pd.Series) -> Floats:
 def _without_totals(table: Sheet, notes: list[str]) -> Sheet:
     """Rows for all ages or all years, and a last row of sums that has no labels."""
     frame = table.frame
-    age, year, sex = (axis_column(frame, axis) for axis in ("age", "year", "sex"))
+    age, year = axis_column(frame, "age"), axis_column(frame, "year")
     total = np.zeros(len(frame), bool)
-    for axis, title in (("age", age), ("year", year), ("sex", sex)):
+    for axis, title in (("age", age), ("year", year)):
         if title is None or frame[title].nunique() > _MOST_LABELS:
             continue
         labels = as_levels(frame[title])
         named = [label for label in labels.categories if _TOTALS.fullmatch(plain(label))]
         rows = np.asarray(labels.isin(named))
-        if axis == "sex":  # both sexes together is a level, unless the row has no age
-            rows = rows & (frame[age].isna().to_numpy() if age else False)
         if rows.any() and not rows.all():
             notes += [f"The life table's rows for {axis} '{name}' are not used." for name in named]
             total |= rows
-    axes = [title for title in (age, year, sex) if title]
-    if age and len(axes) > 1 and len(frame) and frame[axes].iloc[-1].isna().all():
-        notes.append(
-            f"The life table's last row ({table.rows[-1]}) has no labels, and is not used."
-        )
+    if age and len(frame) > 2 and not total[-1] and _ends_in_sums(table, age):
+        notes.append(f"The life table's last row ({table.rows[-1]}) is a total, and is not used.")
         total[-1] = True
     if not total.any():
         return table
     return replace(table, frame=frame[~total].reset_index(drop=True), rows=table.rows[~total])
+
+
+def _ends_in_sums(table: Sheet, age: str) -> bool:
+    """Whether the last row has no age, and says "total", has no labels or adds up a column."""
+    frame, last = table.frame, table.frame.iloc[-1]
+    if parse_age(label_of(last[age])) or last.isna().all():
+        return False
+    axes = [heading.text for heading in read_headings(list(frame.columns)) if heading.axis]
+    if any(_TOTALS.fullmatch(plain(str(cell))) for cell in last):
+        return True
+    columns = (parse_numbers(column, table.decimal_comma) for _, column in frame.items())
+    adds_up = any(v[-1] > 0 and np.isclose(np.nansum(v[:-1]), v[-1], rtol=1e-3) for v in columns)
+    return adds_up or (len(axes) > 1 and bool(last[axes].isna().all()))

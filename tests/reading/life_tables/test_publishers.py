@@ -194,7 +194,14 @@ def test_ages_in_days_or_months_and_the_same_rate_twice(length):
 
 @pytest.mark.parametrize(
     "total",
-    [",,,12.5", "Total,,,12.5", "male,2000,All ages,0.01", "male,Total,60,0.01", "# The end"],
+    [
+        ",,,12.5",
+        "Total,,,12.5",
+        "Total,328082,13120,12.5",
+        "male,2000,All ages,0.01",
+        "male,Total,60,0.01",
+        "# The end",
+    ],
 )
 def test_comments_and_totals(total):
     table = long().drop(columns="qx").to_csv(index=False)
@@ -227,3 +234,29 @@ def test_numbers_with_exponents_in_a_workbook():
 )
 def test_age_labels(label, band):
     np.testing.assert_equal(parse_age(label), band)
+
+
+def test_a_legend_in_the_heading_beats_the_convention():
+    frame = long().drop(columns="qx")
+    coded = frame.assign(sex=frame["sex"].map({"male": 2, "female": 1}))
+    assert_true(read(coded.rename(columns={"sex": "Sex 1-females 2-males"})))
+
+
+def test_qx_beside_qy():
+    wide = long().pivot(index=["year", "age"], columns="sex", values="qx").reset_index()
+    assert_true(read(wide.rename(columns={"male": "qx", "female": "qy"})))
+
+
+def test_sheets_named_by_a_letter_with_unheaded_ages_and_years_as_dates():
+    def sheet(sex, corner, years):
+        values = zip(AGES, *TRUTH.hazard[SEXES.index(sex)], strict=True)
+        return [[corner, *years], *map(list, values)]
+
+    assert_true(read(workbook({f"mx {sex[0]}": sheet(sex, None, YEARS) for sex in SEXES})))
+    frame = long().drop(columns="qx")
+    assert_true(read(frame.assign(year="01jan" + frame["year"].astype(str))))
+
+
+def test_of_a_value_given_twice_the_unrounded_one_is_used():
+    frame = by_measure({"hazard": "nMx"}, value="Numeric")
+    assert_true(read(frame.assign(Value=frame["Numeric"].round(3))))
