@@ -4,7 +4,7 @@ import streamlit as st
 
 from netsurv_core.base.errors import NetsurvError, NoEstimate
 from netsurv_ui import display, frame
-from netsurv_ui.registry import all_sites, by_group, other_methods, over_time, panel
+from netsurv_ui.registry import all_sites, by_group, completeness, other_methods, over_time, panel
 
 # Each tab's views, of which one is shown at a time.
 TABS = {
@@ -16,11 +16,11 @@ TABS = {
         "Actuarial table": other_methods.actuarial,
         "Of 100 patients": other_methods.outcomes,
         "Your own table": other_methods.own_table,
+        "Completeness": completeness.draw,
     },
 }
 
 with frame.page("Registry estimates") as work:
-    frame.require_life_table(work)
     tabs = st.tabs(list(TABS), key="registry-tab", on_change="rerun")
     for tab, (title, views) in zip(tabs, TABS.items(), strict=True):
         if not tab.open:
@@ -30,6 +30,8 @@ with frame.page("Registry estimates") as work:
         top = tab.empty()  # so that a refusal does not hide under half-drawn controls
         try:
             with tab:
+                if views[view] is not completeness.draw:
+                    frame.require_life_table(work)
                 views[view](work)
         except NoEstimate as reason:
             with top:

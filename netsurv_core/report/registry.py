@@ -11,6 +11,7 @@ from netsurv_core.exhibits.exhibit import Exhibit
 from netsurv_core.exhibits.registry import back_test
 from netsurv_core.exhibits.registry.actuarial import actuarial_exhibit
 from netsurv_core.exhibits.registry.all_sites.contents import run_exhibits
+from netsurv_core.exhibits.registry.completeness import completeness_exhibit, has_own_counts
 from netsurv_core.exhibits.registry.estimators import estimators_exhibits
 from netsurv_core.exhibits.registry.group_curves import group_curves_exhibit, grouped_analysis
 from netsurv_core.exhibits.registry.group_tests import tests_exhibit
@@ -97,6 +98,14 @@ def _trends(inputs: ReportInputs) -> Exhibit:
     return trends_exhibit(groups, trend_measure(groups[0], inputs.analysis, _choices(inputs)))
 
 
+def _completeness(inputs: ReportInputs) -> Exhibit:
+    return completeness_exhibit(inputs.saved.pages.cause_of_death)
+
+
+def _has_own_counts(inputs: ReportInputs) -> bool:
+    return has_own_counts(inputs.saved.pages.cause_of_death)
+
+
 def _approaches(inputs: ReportInputs) -> Exhibit:
     group, measure = back_test.what_to_predict(_group(inputs), inputs.analysis, _choices(inputs))
     year = back_test.prediction_year(group, _choices(inputs).known_until)
@@ -117,6 +126,13 @@ ENTRIES = (
     Entry("actuarial-table", "Actuarial table", _actuarial),
     Entry("crude-probabilities", "Crude probabilities of death", _crude),
     Entry("trends", "Survival by year of diagnosis", _trends),
+    Entry(
+        "completeness",
+        "Completeness of registration",
+        _completeness,
+        _has_own_counts,
+        needs_life_table=False,
+    ),
     Entry("approaches", "Cohort, complete and period analysis", _approaches, never),
     Entry("back-test", "Back-test of the three approaches", _back_test, never),
 )

@@ -106,15 +106,6 @@ def all_options(work: Workspace) -> None:
     more(work, design.standard, design.period, design.conditional)
 
 
-def offer_to_reset_sliders(work: Workspace) -> None:
-    st.button(
-        "Reset the Compare page's sliders",
-        on_click=lambda: work.change(reallocate=0.0, inflate=0.0),
-        type="tertiary",
-        icon=":material/restart_alt:",
-    )
-
-
 def columns(work: Workspace, name: str, label: str, help: str) -> None:
     """Several columns to split by. A continuous one starts in thirds, and can be cut anywhere."""
     chosen = {split.column: split for split in getattr(work.choices(RegistryChoices), name)}

@@ -17,7 +17,13 @@ VIEWS = {
     "All sites": ("Summary", "Survival", "Trends", "Data quality", "Patients"),
     "By group": ("By group",),
     "Over time": ("Trends", "Cohort or period"),
-    "Other methods": ("Estimators", "Actuarial table", "Of 100 patients", "Your own table"),
+    "Other methods": (
+        "Estimators",
+        "Actuarial table",
+        "Of 100 patients",
+        "Your own table",
+        "Completeness",
+    ),
 }
 SOME = make_cohort(
     np.linspace(30, 4000, 60),

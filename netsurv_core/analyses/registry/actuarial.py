@@ -17,7 +17,7 @@ from netsurv_core.base.units import Floats, Ints, day_at
 from netsurv_core.data.analysis import Analysis
 from netsurv_core.engine.fractions import has_cause
 from netsurv_core.engine.group import Group, Sample
-from netsurv_core.estimators.curve import MIN_EFFECTIVE_AT_RISK, interval
+from netsurv_core.estimators.curve import MIN_DEATHS, MIN_EFFECTIVE_AT_RISK, interval
 from netsurv_core.estimators.lexis import cumulative_hazard
 from netsurv_core.estimators.risk_set import RiskSet
 
@@ -55,7 +55,8 @@ def actuarial_table(
             **(_by_cause(sample, edges, seen) if has_cause(group.cohort, analysis) else {}),
         }
     )
-    table["reliable"] = np.logical_and.accumulate(exposed >= MIN_EFFECTIVE_AT_RISK)
+    enough_at_risk = np.logical_and.accumulate(exposed >= MIN_EFFECTIVE_AT_RISK)
+    table["reliable"] = enough_at_risk & (np.cumsum(counts["deaths"]) >= MIN_DEATHS)
     return table
 
 

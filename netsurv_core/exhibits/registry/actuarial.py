@@ -77,7 +77,7 @@ def sentence(table: pd.DataFrame) -> str:
     """Cure is suggested only by a run of intervals that are near 100% singly and together."""
     rows = table[table["reliable"] & np.isfinite(table["interval_relative_se"])]
     if rows.empty:
-        return "Too few patients are followed through these intervals for a reliable estimate."
+        return "These intervals have too few patients or deaths for a reliable estimate."
     for first in range(len(rows) - 1):
         tail = rows.iloc[first:]
         _, lower, upper = _together(tail)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from netsurv_core.analyses.registry.approaches import SurvivalMeasure
-from netsurv_core.base.wording import counted, percent_with_interval, signed, year_span
+from netsurv_core.base.wording import counted, percent_with_interval
 from netsurv_core.data.analysis import Analysis
 from netsurv_core.engine.group import Group
 from netsurv_core.engine.methods import METHODS
@@ -15,7 +15,6 @@ from netsurv_core.exhibits.sentences import reliability_mark
 
 SUPPRESSED = "‡"
 _MEASURES = {"pohar-perme": "net survival", "cause-specific": "cause-specific survival"}
-_STANDARDS = {"internal": "the cohort's own ages", "own": "your own weights"}
 
 Point = Mapping[str, Any]
 
@@ -76,23 +75,3 @@ def assumed_by(method: str, group: Group, analysis: Analysis) -> Assumptions:
         uses_cause=by_cause,
         estimator=METHODS[method].label,
     )
-
-
-def describe_design(analysis: Analysis) -> list[str]:
-    """The settings that make the numbers differ from plain estimates, a sentence each."""
-    said = []
-    if analysis.period:
-        said.append(f"Period analysis: only follow-up in {year_span(*analysis.period)} is used.")
-    if standard := analysis.standardise:
-        name = _STANDARDS.get(standard.name) or f"ICSS {standard.name[-1]}"
-        brenner = ", by Brenner's method" if standard.brenner else ""
-        said.append(f"Age-standardised to {name}{brenner}.")
-    if analysis.conditional:
-        said.append(f"Conditional on surviving {counted(analysis.conditional, 'year')}.")
-    if analysis.inflate:
-        said.append(f"The life table's hazards are changed by {signed(analysis.inflate)}%.")
-    if analysis.reallocate:
-        said.append(f"Deaths are reallocated to cancer by {signed(analysis.reallocate)}%.")
-    if analysis.cause != "official":
-        said.append("Causes of death are the reviewed ones.")
-    return said

@@ -71,7 +71,7 @@ class RegistryRun:
     def every_row(self, progress: Progress = silent) -> pd.DataFrame:
         """With each area by sex and period too. That is most of the work, so it waits until now."""
         if not self._every_row:
-            crossed = [_rows_of(site, crossed=True) for site in _each(self.sites, progress)]
+            crossed = [site.rows(crossed=True) for site in _each(self.sites, progress)]
             both = zip(self._rows_by_site, crossed, strict=True)
             self._every_row.append(_in_order([main | rest for main, rest in both]))
         return self._every_row[0]
@@ -107,7 +107,7 @@ def run_registry(
     points: list[Row] = []
     areas: list[Row] = []
     for site in _each(sites, progress):
-        rows_by_site.append(_rows_of(site, crossed=False))
+        rows_by_site.append(site.rows(crossed=False))
         areas += comparisons.funnel_rows(site, rows_by_site[-1], years)
         latest += comparisons.latest_rows(site, window, hybrid)
         own = list(comparisons.trend_points(site, years, followed_in_full))
@@ -178,10 +178,6 @@ def _each(sites: Sequence[Site], progress: Progress) -> Iterable[Site]:
     for position, site in enumerate(sites):
         yield site
         progress((position + 1) / len(sites))
-
-
-def _rows_of(site: Site, crossed: bool) -> SiteRows:
-    return {cell: site.rows(cell, members) for cell, members in site.cells(crossed)}
 
 
 def _in_order(sites: Sequence[SiteRows]) -> pd.DataFrame:

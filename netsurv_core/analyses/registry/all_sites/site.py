@@ -98,13 +98,24 @@ class Site:
                 if len(own) or self.suppress_below:
                     yield (sex, period, area), own
 
-    def rows(self, cell: Cell, members: Ints) -> list[Row]:
-        """The cell's counts and estimates, one row for each time."""
-        sex, period, area = (names[at] for names, at in zip(self.levels, cell, strict=True))
-        counts = np.where(self.hidden[cell], np.nan, self.counts[cell])
-        keys = {"site": self.name, "sex": sex, "period": period, "area": area}
-        keys |= {"standard": self.standard, "patients": counts[PATIENTS], "deaths": counts[DEATHS]}
-        return [keys | row for row in self.estimates(members, self.analysis, self.times)]
+    def rows(self, crossed: bool) -> dict[Cell, list[Row]]:
+        """The counts and estimates of each of `cells`, one row for each time."""
+        rows, estimates = {}, {}
+        for cell, members in self.cells(crossed):
+            # Where everyone has one sex, that sex's estimates are those of the total.
+            same = (TOTAL, *cell[1:]) if len(self.sex.categories) == 1 else cell
+            if same not in estimates:
+                estimates[same] = self.estimates(members, self.analysis, self.times)
+            sex, period, area = (names[at] for names, at in zip(self.levels, cell, strict=True))
+            counts = np.where(self.hidden[cell], np.nan, self.counts[cell])
+            keys = {"site": self.name, "sex": sex, "period": period, "area": area}
+            keys |= {
+                "standard": self.standard,
+                "patients": counts[PATIENTS],
+                "deaths": counts[DEATHS],
+            }
+            rows[cell] = [keys | row for row in estimates[same]]
+        return rows
 
     def estimates(self, members: Ints, analysis: Analysis, times: Sequence[float]) -> list[Row]:
         """An estimate is suppressed if the patients at risk, or the deaths so far, are fewer than
@@ -118,14 +129,14 @@ class Site:
         found = fresh_curve(group, "pohar-perme", analysis)
         merged = "" if found.why_empty else ", ".join(group.age_groups(analysis).merged)
         points, rows = found.points(times), []
+        behind = np.minimum(points["at_risk"], found.deaths_by(day_at(times)))
         for position, years in enumerate(times):
             row = {name: points[name][position] for name in nothing}
             known = np.isfinite(row["estimate"])
             row |= {"suppressed": False, "merged_ages": merged}
             row["note"] = "" if known else why_missing(found, years)
-            behind = min(points["at_risk"][position], found.deaths_by(day_at(years)))
             # The reason why there is no curve at all quotes the number of patients.
-            too_few = (known or found.why_empty) and behind < self.suppress_below
+            too_few = (known or found.why_empty) and behind[position] < self.suppress_below
             rows.append({"years": years, **(suppressed if too_few else row)})
         return rows
 
