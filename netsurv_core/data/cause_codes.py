@@ -42,8 +42,8 @@ def icd_code_in(label: str) -> str | None:
     """Also the code in a label such as "C50.9 Breast" or "Breast (C50.9)"."""
     if code := icd_code(label):
         return code
-    titled = _CODE_FIRST.fullmatch(label.strip()) or _CODE_LAST.fullmatch(label.strip())
-    return icd_code(titled[1]) if titled else None
+    titled = (form.fullmatch(label.strip()) for form in (_CODE_FIRST, _CODE_LAST))
+    return next(filter(None, (icd_code(found[1]) for found in titled if found)), None)
 
 
 def covered(labels: Iterable[str], codes: Sequence[str]) -> Bools:

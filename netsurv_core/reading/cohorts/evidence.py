@@ -77,6 +77,9 @@ def recorded_death(rows: Bools, what: str, column: str) -> Sign:
 def signs_of_life(exits: Floats, lengths: Floats) -> list[Sign]:
     """`exits` are days since 1970, however rough, and `lengths` are those of follow-up."""
     signs = []
+    if len(known := _sample(lengths)):
+        longest = lengths == known.max()
+        signs.append(Sign("have the longest follow-up of all", False, longest, 5, 0.3, 10))
     if len(known := _sample(exits)):
         days, counts = np.unique(np.floor(known), return_counts=True)
         day = days[np.argmax(counts)]
@@ -85,9 +88,6 @@ def signs_of_life(exits: Floats, lengths: Floats) -> list[Sign]:
             signs.append(Sign(words, False, np.floor(exits) == day, 4, 0.15, 10))
         late = exits > np.quantile(known, 0.98) - _LAST_YEAR
         signs.append(Sign("leave in the last year of the study", False, late, 10, 0.6, 3))
-    if len(known := _sample(lengths)):
-        longest = lengths == known.max()
-        signs.append(Sign("have the longest follow-up of all", False, longest, 5, 0.3, 10))
     return signs
 
 

@@ -15,6 +15,7 @@ from netsurv_core.reading.cohorts.durations import (
     time_unit,
 )
 from netsurv_core.reading.cohorts.options import CohortOptions
+from netsurv_core.reading.cohorts.registries import is_encr_year
 from netsurv_core.reading.cohorts.roles import Roles
 from netsurv_core.reading.cohorts.whole_years import completed_years
 from netsurv_core.reading.files import Sheet
@@ -53,6 +54,8 @@ def read_times(
         if role in roles:
             written = read_amounts(sheet, roles[role], role)
             given: str | None = options.time_unit
+            if is_encr_year(roles.get("diagnosis_date", "")) and not written.stated_unit:
+                given = given or "days"
             if "time" in times:
                 given = written.stated_unit or written.described_unit or times["time"].unit
             times[role] = _in_years(written, time_unit(written, given, account), options, account)

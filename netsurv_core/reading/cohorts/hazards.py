@@ -56,11 +56,11 @@ def expected_hazards(
 def _implausible(hazards: Floats, age: Floats) -> str | None:
     if not (hazards > 0).any():  # zeros are the way to ask for all-cause models
         return None
-    if (level := level_of(hazards, age)) is not None:
-        return None if level.plausible else f"gives {level.evidence}"
     typical = float(np.median(hazards[hazards > 0]))
     if typical > 0.7:
-        return f"gives the typical patient {typical:.2g} a year, which is too high for any age"
+        return f"gives the typical patient {typical:.2g} a year, which is far too high"
+    if (level := level_of(hazards, age)) is not None:
+        return None if level.plausible else f"gives {level.evidence}"
     if typical < _LOWEST_ADULT_HAZARD and not np.isfinite(age).any():
         return f"gives the typical patient {typical:.2g} a year, which only the young have"
     return None

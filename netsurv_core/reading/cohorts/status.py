@@ -276,7 +276,8 @@ def _question(
         answers = _likeliest(column, known, doubtful, answers, evidence)
         problem += " List them (--dead) if no answer here is right."
     elif against:
-        answers.reverse()
+        verdicts = {dead: _verdict(column, known, list(dead), evidence) for dead in answers}
+        answers.sort(key=lambda dead: not ((verdict := verdicts[dead]) and verdict.agrees))
     return AmbiguousInput(
         problem,
         [
