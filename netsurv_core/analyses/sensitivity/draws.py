@@ -5,11 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from netsurv_core.base.progress import Progress, silent
-from netsurv_core.base.units import Floats, day_at
+from netsurv_core.base.units import Floats, Ints, day_at
 from netsurv_core.data.analysis import Analysis
 from netsurv_core.engine.fractions import Deaths
 from netsurv_core.engine.group import Group
 from netsurv_core.engine.methods import cause_specific_product, fitted_parts
+from netsurv_core.estimators.curve import on_days
+from netsurv_core.estimators.weighted import WeightedProduct
 
 DRAWS = 100
 
@@ -50,7 +52,15 @@ def drawn_survival(
     each_draw = drawn_cancer_deaths(group.deaths(analysis), analysis.reallocate, seed, draws)
     for draw, cancer in enumerate(each_draw):
         for share, sample, fit in fits:
-            found = fit.curve_with(sample.pick(cancer) * sample.risk_set.dead)
-            survival[draw] += share * found.on(days)
+            survival[draw] += share * _survival_with(fit, sample.pick(cancer), days)
         progress((draw + 1) / draws)
     return survival
+
+
+def _survival_with(fit: WeightedProduct, cancer: Floats, days: Ints) -> Floats:
+    """Π (1 − D_cancer/W) alone: a whole curve's errors and marks would cost far more than that."""
+    risk_set, sums = fit.risk_set, fit.sums
+    dying = risk_set.sum_at_exit(cancer * risk_set.dead * sums.at_exit)
+    dying[: risk_set.start_day + 1] = 0.0
+    survival = np.cumprod(1 - dying / np.where(dying > 0, sums.total, 1))
+    return np.where(np.isnan(fit.estimate_on(days)), np.nan, on_days(survival, days, survival[-1]))

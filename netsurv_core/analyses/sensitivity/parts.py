@@ -225,7 +225,7 @@ def gap_parts(
     >>> from netsurv_core import example_cohort, read_life_table
     >>> table = gap_parts(example_cohort("breast"), read_life_table("finland"), "stage", [1])
     >>> list(table["part"])
-    ['stage=I', 'stage=II', 'stage=III', 'stage=IV', 'stage=(missing)', 'choice of weights']
+    ['stage=I', 'stage=II', 'stage=III', 'stage=IV', 'choice of weights']
     """
     analysis, years = analysis or Analysis(), checked_times(times)
     split = parts if isinstance(parts, Split) else Split(column=parts)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from netsurv_core.base.units import Floats
+from netsurv_core.base.units import Floats, day_at
 from netsurv_core.data.analysis import Analysis
 from netsurv_core.data.cohort import Cohort
 from netsurv_core.data.life_table import LifeTable
@@ -21,16 +21,21 @@ from netsurv_core.engine.estimates import (
     notes_on,
     with_coverage,
 )
-from netsurv_core.engine.gap import NO_INTERVAL, gap_with_interval
+from netsurv_core.engine.gap import NO_INTERVAL, gap, gap_with_interval
 from netsurv_core.engine.group import Group
-from netsurv_core.engine.methods import curve, fresh_curve
-from netsurv_core.estimators.curve import Curve
+from netsurv_core.engine.methods import (
+    cause_specific_product,
+    curve,
+    fitted_parts,
+    relative_product,
+)
 
 Slider = Literal["reallocate", "inflate"]
 
 RANGES: dict[Slider, tuple[float, float]] = {"reallocate": (-50.0, 50.0), "inflate": (-50.0, 100.0)}
 MOVED_CURVE: dict[Slider, str] = {"reallocate": "cause-specific", "inflate": "pohar-perme"}
 _OTHER_CURVE = {"reallocate": "pohar-perme", "inflate": "cause-specific"}
+_MOVED_PRODUCT = {"reallocate": cause_specific_product, "inflate": relative_product}
 _SEARCH_STEP = 25.0
 _DECIMALS = 4
 
@@ -41,16 +46,22 @@ def tipping_points(group: Group, analysis: Analysis, slider: Slider, years: Arra
     Should several values close the gap, this is the one in the bracket nearest zero.
     """
     baseline = analysis.baseline()
-    target = curve(group, _OTHER_CURVE[slider], baseline)
+    times = np.atleast_1d(np.asarray(years, dtype=float))
+    at_zero = gap(group, baseline, times)
+    target = curve(group, _OTHER_CURVE[slider], baseline).value(times)
 
     @cache
-    def moved(percent: float) -> Curve:
-        return fresh_curve(group, MOVED_CURVE[slider], baseline.but(**{slider: percent}))
+    def difference(percent: float) -> Floats:
+        """The moved curve less the other one, at every time."""
+        if percent == 0:
+            return at_zero if slider == "reallocate" else -at_zero
+        fits = fitted_parts(group, baseline.but(**{slider: percent}), _MOVED_PRODUCT[slider])
+        return sum(share * fit.estimate_on(day_at(times)) for share, _, fit in fits) - target
 
-    def point(time: float) -> float:
-        return _root(lambda percent: float(moved(percent).value(time) - target.value(time)), slider)
+    def point(time: int) -> float:
+        return _root(lambda percent: float(difference(percent)[time]), slider)
 
-    return np.array([point(time) for time in np.atleast_1d(np.asarray(years, dtype=float))])
+    return np.array([point(time) for time in range(len(times))])
 
 
 def tipping_point(group: Group, analysis: Analysis, slider: Slider, years: float) -> float:
@@ -120,7 +131,7 @@ def _root(difference: Callable[[float], float], slider: Slider) -> float:
 
     at_zero = difference(0.0)
     if at_zero == 0 or np.isnan(at_zero):
-        return at_zero
+        return abs(at_zero)
     low, high = RANGES[slider]
     brackets = list(pairwise(np.arange(low, high + 1, _SEARCH_STEP).tolist()))
     # Reallocation lowers its curve and inflation raises its own: look first where that points.
