@@ -22,7 +22,4 @@ with frame.page("Models") as work:
         tabs = st.tabs(list(TABS), key="models-tab", on_change="rerun")
         draw, tab = next(pair for pair in zip(TABS.values(), tabs, strict=True) if pair[1].open)
         with tab, display.errors_shown():
-            if draw is not missing.draw:
-                with st.container():
-                    missing.notice(work)
             draw(work)

@@ -7,13 +7,14 @@ import streamlit as st
 from netsurv_core.engine.grouping import variable_label
 from netsurv_core.exhibits.models import predictions
 from netsurv_ui import display, exhibit_view
-from netsurv_ui.models import effects, selecting, stability
+from netsurv_ui.models import effects, missing, panel, selecting, stability
 from netsurv_ui.models.memory import latest
 from netsurv_ui.models.widgets import fold, pick
 from netsurv_ui.state import Workspace
 
 
 def draw(work: Workspace) -> None:
+    missing.notice(work, panel.current(work))
     # Selection can find a smaller model where this one fails, so a failure must not hide it.
     with st.container(), display.errors_shown():
         _check(work)

@@ -9,7 +9,7 @@ from netsurv_core.analyses.models.contrasts import with_exposure
 from netsurv_core.engine.grouping import variable_label
 from netsurv_core.exhibits.models.contrasts import contrast_exhibit
 from netsurv_ui import controls, display, exhibit_view
-from netsurv_ui.models import panel
+from netsurv_ui.models import missing, panel
 from netsurv_ui.models.memory import latest
 from netsurv_ui.models.widgets import quoted_year
 from netsurv_ui.state import Workspace
@@ -23,17 +23,19 @@ def draw(work: Workspace) -> None:
         return
     work.choose(ModelChoices, exposure=exposure)  # so that the report has what was looked at
     choices, group = work.choices(ModelChoices), work.everyone()
+    spec = choices.contrast_model(work.cohort, exposure)
+    missing.notice(work, spec)
     left, middle, right = st.columns([2, 2, 1], gap="xsmall")
     left.selectbox(
         "Compare by",
         list(dict.fromkeys([*offered, exposure])),
         format_func=variable_label,
-        help="The exposure. The comparison is adjusted for the model's covariates.",
+        help="The exposure. The comparison is adjusted for whatever is listed under Covariates. "
+        "List the exposure there too, to impute it or let its effect vary with time.",
         **controls.bound("model-exposure", exposure, partial(_choose, work)),
     )
     with right:
         quoted_year(work)
-    spec = choices.contrast_model(work.cohort, exposure)
     covariates = work.cached(
         panel.described, group.cohort, with_exposure(group.cohort, spec, exposure)[0]
     )

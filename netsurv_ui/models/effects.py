@@ -12,7 +12,7 @@ from netsurv_core.data.analysis import Analysis
 from netsurv_core.exhibits.exhibit import Exhibit
 from netsurv_core.exhibits.models import effects, predictions
 from netsurv_ui import display, exhibit_view
-from netsurv_ui.models import panel
+from netsurv_ui.models import missing, panel
 from netsurv_ui.models.memory import latest
 from netsurv_ui.models.widgets import fold, pick
 from netsurv_ui.state import Workspace
@@ -32,6 +32,7 @@ def show(work: Workspace, fits: Fits, exhibit: Callable[[Fits, Analysis], Exhibi
 
 
 def draw(work: Workspace) -> None:
+    missing.notice(work, panel.current(work))
     fits = current_fits(work)
     if fits.first.design.terms:
         show(work, fits, effects.ratios_exhibit)

@@ -28,15 +28,16 @@ from netsurv_ui.state import Workspace
 _LEAVE_OUT, _KEEP, _IMPUTE = "Leave the patients out", "Keep as a level", "Impute"
 
 
-def notice(work: Workspace) -> None:
-    sentence = _exhibit(work).sentence
-    if not sentence.endswith(missing.NOTHING_MISSING):
-        display.info(sentence)
+def notice(work: Workspace, spec: ModelSpec) -> None:
+    with st.container():  # always there, so that nothing else moves
+        sentence = _exhibit(work, spec).sentence
+        if not sentence.endswith(missing.NOTHING_MISSING):
+            display.info(sentence)
 
 
 def draw(work: Workspace) -> None:
     group, spec = work.everyone(), panel.current(work)
-    exhibit = _exhibit(work)
+    exhibit = _exhibit(work, spec)
     display.lead(exhibit.sentence)
     for name in spec.covariates:
         if name in work.cohort.columns or name not in (AGE, YEAR, "sex"):
@@ -51,8 +52,8 @@ def draw(work: Workspace) -> None:
         exhibit_view.show(latest(work, missing.imputed_survival_exhibit, *arguments, bar=doing))
 
 
-def _exhibit(work: Workspace) -> Exhibit:
-    spec, years = panel.current(work), work.choices(ModelChoices).years
+def _exhibit(work: Workspace, spec: ModelSpec) -> Exhibit:
+    years = work.choices(ModelChoices).years
     return latest(work, missing.missing_exhibit, work.everyone(), work.analysis, spec, years)
 
 
@@ -71,7 +72,7 @@ def _controls(work: Workspace, spec: ModelSpec, name: str) -> None:
         # A word such as "Unknown" becomes missing here, where the user can see it.
         panel.use(work, resolved(work.cohort, now.but(**lists)))
 
-    values, is_quantity, in_doubt = work.cached(_offered_values, work.cohort, spec, name)
+    values, is_quantity, lacking = work.cached(_offered_values, work.cohort, spec, name)
     declared = [value for column, value in spec.missing if column == name]
     label = display.literal(variable_label(name))
     left, right = st.columns([2, 3], gap="xsmall")
@@ -95,7 +96,7 @@ def _controls(work: Workspace, spec: ModelSpec, name: str) -> None:
         f"Where {label} is missing",
         options,
         required=True,
-        disabled=not in_doubt and treatment == _LEAVE_OUT,
+        disabled=not lacking and treatment == _LEAVE_OUT,
         **controls.bound(f"model-treatment-{name}", treatment, treat),
     )
 
@@ -104,7 +105,8 @@ def _offered_values(cohort: Cohort, spec: ModelSpec, name: str) -> tuple[list[st
     """The values that could mean missing, whether it is a quantity, and whether any is missing."""
     values = column_values(cohort, name)
     is_quantity = is_number(values) and name not in spec.categorical and values.nunique() > 2
-    lacking = bool(known_values(cohort, spec, name).isna().any())
+    if_imputed = resolved(cohort, spec.but(impute=[name], keep_missing=()))
+    lacking = bool(known_values(cohort, if_imputed, name).isna().any())
     if is_quantity or values.nunique() > MAX_COVARIATE_LEVELS:
         return list(suspect_values(cohort, spec, name)), is_quantity, lacking
     return list(in_natural_order(values).categories), is_quantity, lacking

@@ -175,8 +175,8 @@ def test_a_level_with_few_deaths_is_marked_and_not_featured():
     kind[np.argsort(COHORT.years)[:3]] = "c"
     group = with_columns(TRUTH.group, kind=kind)
     exhibit = contrast_exhibit(group, Analysis(), ModelSpec(terms=[AGE]), "kind", 5)
-    assert "for kind b than for a" in exhibit.sentence
-    assert "too few deaths for kind c" in " ".join(exhibit.warnings)
+    assert "for kind “b” than for “a”" in exhibit.sentence
+    assert "too few deaths for kind “c”" in " ".join(exhibit.warnings)
     assert not exhibit.table.query("level == 'c'")["reliable"].any()
 
 
@@ -184,5 +184,5 @@ def test_the_page_s_reference_level_reaches_the_contrast():
     choices = ModelChoices(model=ModelSpec(terms=[AGE]), exposure_reference="yes")
     spec = choices.contrast_model(COHORT, "deprived")
     exhibit = contrast_exhibit(Group(COHORT, TABLE), Analysis(), spec, "deprived", 5)
-    assert "higher for deprived no than for yes" in exhibit.sentence
+    assert "higher for deprived “no” than for “yes”" in exhibit.sentence
     assert "avoidable" not in exhibit.sentence

@@ -59,7 +59,7 @@ def test_the_contrast_is_unbiased_and_covers_despite_confounding(setting):
     assert found["coverage"].drop("unadjusted").between(0.93, 0.97).all()
 
 
-@pytest.mark.parametrize("with_cause", [True, False])
+@pytest.mark.parametrize("with_cause", [False, True])
 def test_imputation_removes_the_bias_of_complete_cases(with_cause):
     population, rows = confounded(200_000, seed=9999), []
     stages = population.group.cohort.columns["stage"]
@@ -70,7 +70,7 @@ def test_imputation_removes_the_bias_of_complete_cases(with_cause):
         cohort, table = truth.group.cohort, truth.group.table
         cohort = cohort if with_cause else replace(cohort, causes={})
         complete = estimate(cohort, table, times=5, analysis=Analysis(by="stage_seen"))
-        imputed = estimate_imputed(cohort, table, "stage_seen", times=5, seed=seed)
+        imputed = estimate_imputed(cohort, table, "stage_seen", times=5, imputations=10, seed=seed)
         for name, found, impute in (
             ("complete", complete, []),
             ("imputed", imputed, ["stage_seen"]),
@@ -78,7 +78,7 @@ def test_imputation_removes_the_bias_of_complete_cases(with_cause):
             for stage, survival in by_stage.items():
                 row = found.set_index("group").loc[f"stage_seen={stage}", limits]
                 rows.append((f"{name}, {stage}", *row, survival))
-            options = {"baseline": "natural", "impute": impute, "seed": seed}
+            options = {"baseline": "natural", "impute": impute, "imputations": 10, "seed": seed}
             row = contrast(cohort, table, "deprived", [AGE, "stage_seen"], 5, **options).iloc[1]
             difference = row[["difference", "difference_lower", "difference_upper"]]
             rows.append((f"{name}, difference", *difference, true_difference(truth)))

@@ -50,7 +50,7 @@ def imputed_survival(
         fill = partial(imputations.filled, number=number) if imputations else None
         tables.append(survival_by_known(group, analysis, spec, methods, years, fill))
         progress(len(tables) / count)
-    first, *others = (one.attrs["notes"] for one in tables)
+    first, *others = (one.attrs.pop("notes") for one in tables)
     notes = [note for note in first if all(note in other for other in others)]
     table = _pooled(tables) if imputations else tables[0].assign(missing_information=0.0)
     return ImputedSurvival(spec, imputations, table, tuple(notes))
@@ -78,6 +78,7 @@ def _pooled(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     """A row has an estimate, or is reliable, only if that holds in every imputation."""
     keys = ["method", "group", "years"]
     rows = pd.concat([one[keys] for one in tables]).drop_duplicates(ignore_index=True)
+    rows = rows.sort_values("method", key=lambda names: pd.factorize(names)[0], kind="stable")
     aligned = [rows.merge(one.drop_duplicates(keys), "left", keys) for one in tables]
 
     def stacked(column: str) -> np.ndarray:
@@ -91,7 +92,7 @@ def _pooled(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     )
     estimates, errors = stacked("estimate"), stacked("se")
     for method in rows["method"].unique():
-        own = (rows["method"] == method).to_numpy()
+        own = (table["method"] == method).to_numpy()
         relative = METHODS[method].setting == "relative"
         for column, values in pool_survival(estimates[:, own], errors[:, own], relative).items():
             table.loc[own, column] = values

@@ -80,7 +80,7 @@ def contrast_exhibit(
         "contrast",
         f"Adjusted net survival by {in_a_sentence(exposure)}",
         contrast_sentence(found, quoted),
-        draw=partial(level_curves, curves, "Adjusted net survival"),
+        draw=partial(level_curves, curves, exposure, "Adjusted net survival"),
         printed=_table(found, quoted),
         numbers={
             sheet: pd.concat(parts).drop(columns=unwanted, errors="ignore")
@@ -127,7 +127,7 @@ def contrast_sentence(found: Sequence[Contrast], years: float) -> str:
     rows = [_at(one, years).loc[level] for one in found]
     terms = [in_a_sentence(name) for name in first.fit.design.terms if name != first.exposure]
     adjusted = f"adjusted for {listing(terms)}" if terms else "adjusted for nothing"
-    compared = f" for {_named(first, level)} than for {first.reference}"
+    compared = f" for {_named(first, level)} than for “{first.reference}”"
     phrases = [
         f"{100 * abs(row['difference']):.1f} points "
         f"{'lower' if row['difference'] < 0 else 'higher'}"
@@ -203,7 +203,7 @@ def contrast_cautions(found: Contrast) -> list[str]:
 
 
 def _named(found: Contrast, level: str) -> str:
-    return f"{in_a_sentence(found.exposure)} {level}"
+    return f"{in_a_sentence(found.exposure)} “{level}”"
 
 
 def _at(found: Contrast, years: float) -> pd.DataFrame:

@@ -34,7 +34,7 @@ AT_ONE = {
 _RATIO_LIMITS = (0.01, 100.0)  # of an axis; a limit beyond them runs off the figure
 _NAMED_CLUSTERS = 60
 _HEIGHT = 360
-_BETWEEN_PANELS = 0.04
+_BETWEEN_PANELS = 0.08
 
 
 def look_of(table: pd.DataFrame) -> Look:
@@ -126,7 +126,7 @@ def crude_figure(tables: Sequence[pd.DataFrame]) -> go.Figure:
 
 
 def level_curves(
-    tables: Sequence[pd.DataFrame], title: str, faint: Sequence[pd.DataFrame] = ()
+    tables: Sequence[pd.DataFrame], column: str, title: str, faint: Sequence[pd.DataFrame] = ()
 ) -> go.Figure:
     """A curve for each level in each setting. `faint` ones are thin, in the same colours."""
     levels = list(tables[0]["level"].unique())
@@ -148,7 +148,9 @@ def level_curves(
             panels[setting_of(table)].append(
                 line(rows["years"], rows["estimate"], looks[level], 0.9, **quiet)
             )
-    return by_setting(panels, YEARS_AXIS, _percent_axis(title))
+    drawn = by_setting(panels, YEARS_AXIS, _percent_axis(title))
+    drawn.layout.legend.title = {"text": style.wrapped(variable_label(column), 30, 1)}
+    return drawn
 
 
 def by_setting(

@@ -188,7 +188,7 @@ def imputed_survival_exhibit(
             assumed, further={"missing_values": imputed_in_brief(found.spec, found.imputations)}
         ),
         _imputed_sentence(at_quoted, column, quoted),
-        draw=partial(level_curves, thick, "Net survival", thin),
+        draw=partial(level_curves, thick, column, "Net survival", thin),
         printed=pd.DataFrame(_imputed_row(column, row) for _, row in at_quoted.iterrows()),
         numbers={"Imputed net survival": numbers},
         caption=f"The table is at {counted(quoted, 'year')}. Thick curves and their 95% bands are "
@@ -216,7 +216,7 @@ def _imputed_sentence(rows: pd.DataFrame, column: str, years: float) -> str:
         return f"{at_years(years)} there is no estimate for any level of {column}."
     row = rows.loc[changes.idxmax()]
     return (
-        f"{at_years(years)}, imputing makes the most difference for {column} {row['level']} in the "
+        f"{at_years(years)}, imputing makes the most difference for {column} “{row['level']}” in the "
         f"{row['setting']} setting: its net survival is "
         f"{percent_with_interval(row['estimate'], row['lower'], row['upper'])}, against "
         f"{percent(row['complete_case_estimate'])} among the complete cases."

@@ -36,6 +36,7 @@ def model_exhibit(
     title: str,
     finding: str = "",
     *,
+    remarks: Sequence[str] = (),
     warnings: Sequence[str] = (),
     **parts: Any,
 ) -> Exhibit:
@@ -44,7 +45,8 @@ def model_exhibit(
     failures = [f"The {setting} model has no result. {why}" for setting, why in fits.failed.items()]
     said = [*failures, *warnings, *(caution for fit in fitted for caution in cautions(fit))]
     assumed = model_assumptions(fits.group, analysis, [fit.problem for fit in fitted])
-    return Exhibit(name, title, assumed, finding, warnings=said, **parts)
+    remarks = [*remarks, MISSING_AT_RANDOM] if fits.first.imputed else remarks
+    return Exhibit(name, title, assumed, finding, remarks=remarks, warnings=said, **parts)
 
 
 def model_assumptions(group: Group, analysis: Analysis, problems: Sequence[Problem]) -> Assumptions:
@@ -115,16 +117,15 @@ def imputation_notes(spec: ModelSpec, imputations: Imputations | None) -> list[s
 
 
 def imputation_cautions(imputations: Imputations | None) -> list[str]:
-    return (
-        [
-            f"'{name}' is imputed for {percent(len(who) / imputations.patients, 0)} of the "
-            "patients, so the results rest largely on the imputation model."
-            for name, who in imputations.lacking.items()
-            if len(who) > imputations.patients / 2
-        ]
-        if imputations
-        else []
-    )
+    if imputations is None:
+        return []
+    shares = {name: len(who) / imputations.patients for name, who in imputations.lacking.items()}
+    return [
+        f"'{name}' is imputed for {percent(share, 0)} of the patients, so the results rest largely "
+        "on the imputation model."
+        for name, share in shares.items()
+        if share > 0.5
+    ]
 
 
 def patient_notes(problem: Problem) -> list[str]:
@@ -141,9 +142,9 @@ def patient_notes(problem: Problem) -> list[str]:
     if (partial := (events > 0) & (events < 1)).any():
         said.append(
             f"The cause-specific model counts {deaths_counted(events.sum())} cancer deaths: "
-            f"{(events == 1).sum():,} in full, and {deaths_counted(events[partial].sum())} from "
-            f"{counted(partial.sum(), 'death')} that count in part, because their cause is "
-            "unknown or is reallocated. Its intervals take those parts as known."
+            f"{(events == 1).sum():,} in full, and {deaths_counted(events[partial].sum())} as the "
+            "cancer's share of deaths whose cause is unknown or reallocated. Its intervals take "
+            "that share as known."
         )
     return said
 
