@@ -67,8 +67,8 @@ def test_the_four_geneva_examples_stand_side_by_side(visit):
     visitor.click("Which setting is more robust?")
     visitor.choose("Side by side", "The four Geneva examples")
     assert list(visitor.table("robustness")[0])[1:3] == [
-        "breast (n = 2,489)",
-        "colorectal (n = 996)",
+        "breast",
+        "colorectal",
     ]
     assert set(downloaded(visitor)["cause"]) == {"reviewed"}
 

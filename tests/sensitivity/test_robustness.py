@@ -85,7 +85,7 @@ def test_a_site_whose_follow_up_is_too_short_gives_its_reason_and_the_others_go_
     cohort = replace(COHORT, days=days, dead=dead, columns=COHORT.columns.assign(site=site))
     exhibit = answers(cohort, Split(column="site"))
     assert list(exhibit.table["gap"].notna()) == [True, False]
-    assert set(exhibit.printed.iloc[:, 2]) == {"–", ""}
+    assert set(exhibit.printed.iloc[1:, 2]) == {"–", ""}
     assert any(remark.startswith("short: There is no estimate past") for remark in exhibit.remarks)
     with pytest.raises(NetsurvError, match="room for 24"):
         answers(sites=Split(column="age_at_diagnosis"))

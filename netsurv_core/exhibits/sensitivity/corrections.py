@@ -36,25 +36,30 @@ from netsurv_core.exhibits.sentences import (
     why_no_interval,
 )
 
+_ILLUSTRATIVE = " (illustrative)"
 _STARTS = {"kaplan-meier": "unweighted Kaplan-Meier", "weighted": "weighted cause-specific"}
 
 
 def corrections_exhibit(group: Group, analysis: Analysis, choices: SensitivityChoices) -> Exhibit:
     baseline, found = analysis.baseline(), _remembered(group, analysis, choices)
     numbers = corrections_frame(found)
-    caption = (
-        "Each correction is applied alone, and its 95% interval takes its inputs as exact. The gap "
-        "is against the other setting, uncorrected. The dashed line is overall survival, below "
-        "which no net survival is plausible."
-    )
+    inputs = _inputs(found, choices, group.cohort)
+    caption = [
+        "Each correction is applied alone, and its 95% interval takes its inputs as exact. The "
+        "dashed line is overall survival, below which no net survival is plausible."
+    ]
+    if numbers["gap"].notna().any():
+        caption.append("Each gap is against the other setting, uncorrected.")
+    if not numbers["reliable"].all():
+        caption.append(DAGGER_NOTE)
     return Exhibit(
         "corrections",
         "Published corrections",
-        Assumptions.of(group, baseline, **_inputs(found, choices, group.cohort)),
-        _sentence(found),
+        Assumptions.of(group, baseline, **inputs),
+        _sentence(found, any(text.endswith(_ILLUSTRATIVE) for text in inputs.values())),
         draw=partial(corrections_figure, found),
         numbers={"Corrections": numbers},
-        caption=caption if numbers["reliable"].all() else f"{caption} {DAGGER_NOTE}",
+        caption=" ".join(caption),
         remarks=[
             *what_is_ignored(analysis),
             *why_no_interval(numbers),
@@ -93,7 +98,7 @@ def _remembered(group: Group, analysis: Analysis, choices: SensitivityChoices) -
     return group.remembered(key, lambda: corrections(group, analysis, choices))
 
 
-def _sentence(found: Corrections) -> str:
+def _sentence(found: Corrections, illustrative: bool) -> str:
     uncorrected = found.estimates[0].gap[0]
     with_gap = bool(np.isfinite(uncorrected))
     results = [
@@ -105,9 +110,9 @@ def _sentence(found: Corrections) -> str:
     subject = f"relative survival of {percent(found.relative)}"
     if with_gap:
         subject = f"the gap of {signed(100 * uncorrected)} points"
+    values = "illustrative values" if illustrative else "the values given"
     sentence = (
-        f"{at_years(found.years)}, corrected with the values assumed, {subject} becomes "
-        f"{joined(results)}."
+        f"{at_years(found.years)}, corrected with {values}, {subject} becomes {joined(results)}."
     )
     for one in found.estimates:
         if one.correction == UNWEIGHTED:
@@ -131,7 +136,7 @@ def _inputs(found: Corrections, choices: SensitivityChoices, cohort: Cohort) -> 
         share = f"ischaemic heart disease, {cause.share:.1f}% of the cohort's deaths"
     inputs["shared_cause"] = f"{share}, with a relative risk of {cause.relative_risk:g}"
     if cause.heart_disease_share and cause.relative_risk == SharedCause().relative_risk:
-        inputs["shared_cause"] += " (illustrative)"
+        inputs["shared_cause"] += _ILLUSTRATIVE
     for sex, smoking in (("female", choices.female_smoking), ("male", choices.male_smoking)):
         if sex in possible_sexes(cohort):
             inputs[f"{sex}_smoking"] = (
@@ -140,7 +145,7 @@ def _inputs(found: Corrections, choices: SensitivityChoices, cohort: Cohort) -> 
                 f"table × {smoking_ratio(smoking):.2f}"
             )
     return {
-        name: f"{text} (illustrative)" if choices.illustrative_corrections[name] else text
+        name: text + _ILLUSTRATIVE if choices.illustrative_corrections[name] else text
         for name, text in inputs.items()
     }
 

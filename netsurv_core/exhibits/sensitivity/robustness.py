@@ -175,14 +175,12 @@ def _printed(
         rows["Deaths that review gave to the cancer / took from it"] = _review_counts
         rows["Points by which review moved cause-specific survival"] = with_interval("review_move")
     sites = table.to_dict("records")
-    headings = [
-        f"{site['site'] if side_by_side else 'All patients'} (n = {site['patients']:,})"
-        for site in sites
-    ]
+    headings = [site["site"] if side_by_side else "All patients" for site in sites]
     cells = [
         [label, *(_cell(site, text) if text else "" for site in sites)]
         for label, text in rows.items()
     ]
+    cells.insert(0, ["Patients", *(f"{site['patients']:,}" for site in sites)])
     return pd.DataFrame(cells, columns=[when(sites[0]["years"], start).rstrip(","), *headings])
 
 
