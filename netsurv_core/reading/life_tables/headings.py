@@ -13,8 +13,8 @@ _AXES = {
     "sex": "sex gender sexe sexo sesso geschlecht geslacht kon kjonn sukupuoli spol plec sexid "
     "sexcode",
     "year": "year calendaryear calyear period years yr time timeperiod annee ano anno jahr jaar "
-    "ar aar vuosi leto rok yydx yeardiag year1 midperiod yearid timedim refdate zeit periodo periode "
-    "perioden p",
+    "ar aar vuosi leto rok yydx yeardiag year1 midperiod yearid timedim refdate zeit periodo "
+    "periode perioden p",
     "age": "agegrpstart agestart startage agefrom age attainedage exactage ageyears ageinyears "
     "agex agegroup agegrp ageband ageclass ageinterval ages alter edad eta idade leeftijd alder "
     "ika starost wiek vollendetesalter genauesalter altersgruppe altersjahr exactagex agerange "

@@ -114,9 +114,9 @@ def _headings(grid: Grid, first: int, top: int, data: list[int]) -> tuple[list[s
     """One heading a column, from the header, the rows beneath it and any banner above it."""
     zone = range(max(first, top - _TALLEST_HEADING), data[0])
     grid = list(grid)
-    for index in range(zone.start, top):  # what stands over an axis only describes it
+    for index in range(zone.start, top):  # other words over an axis only describe it
         grid[index] = [
-            "" if axis_of(title) else cell
+            cell if _names_a_group(cell) or not axis_of(title) else ""
             for cell, title in zip(grid[index], grid[top], strict=True)
         ]
     groups = [index for index in zone if _names_groups(grid[index])]
@@ -158,10 +158,11 @@ def _spans(row: list[str]) -> list[str]:
 
 def _names_groups(row: list[str]) -> bool:
     """Sexes or periods, each set over a group of columns."""
-    spans = _spans(row)
-    return len(spans) > 1 and all(
-        sex_in(cell) or parse_period(cell) or plain(cell).split()[0] in SEX_WORDS for cell in spans
-    )
+    return len(_spans(row)) > 1 and all(map(_names_a_group, _spans(row)))
+
+
+def _names_a_group(cell: str) -> bool:
+    return bool(sex_in(cell) or parse_period(cell) or plain(cell).partition(" ")[0] in SEX_WORDS)
 
 
 def _names_measures(row: list[str]) -> bool:
