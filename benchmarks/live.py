@@ -3,14 +3,16 @@
 import json
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from playwright.sync_api import Page
 
 from benchmarks.harness import show
-from netsurv_core import Analysis, read_life_table
+from netsurv_core import Analysis, Cohort, read_life_table
 from netsurv_core.analyses.comparison.curves import compare, read_off
+from netsurv_core.base.wording import counted
 from netsurv_core.engine.estimates import each_group
 from netsurv_core.engine.group import Group
 from netsurv_core.exhibits.comparison import live
@@ -46,14 +48,15 @@ def frames_a_second(page: Page, what: str) -> None:
     show(f"Frames a second, {what}", f"{rate:.0f}", "at least 30", rate >= 30)
 
 
-def nodes(page: Page, group: Group, horizon: float) -> None:
-    """From the exact curves being on screen. The example has two codings, and both are included."""
-    group, analysis = Group(group.cohort, TABLE), Analysis(horizon=horizon)
+def nodes(page: Page, cohort: Cohort, horizon: float) -> None:
+    """From the exact curves being on screen. Each coding of the cause needs nodes of its own."""
+    group, analysis = Group(cohort, TABLE), Analysis(horizon=horizon)
     points = [read_off(compare(group, analysis))]
     start, processor = time.perf_counter(), time.process_time()
     (panel,) = nodes_view(points)["panels"]
     seconds, processor = time.perf_counter() - start, time.process_time() - processor
-    what = f"Nodes, {len(group.cohort):,} patients to {horizon} years"
+    codings = counted(len(cohort.causes), "coding")
+    what = f"Nodes, {len(group.cohort):,} patients to {horizon} years, {codings}"
     show(what, f"{seconds:.1f} s", "under 2 s", seconds < 2)
     show("  processor time", f"{processor:.1f} s")
     curves, bands = [], []
@@ -85,9 +88,9 @@ if __name__ == "__main__":
             Path(folder, "a.html"),
         )
         tab.add_script_tag(content=live.script(""))
-        large = patients(100_000)
-        for years in (10, 20):
-            nodes(tab, large, years)
+        large = patients(100_000).cohort
+        nodes(tab, replace(large, causes={"official": large.causes["official"]}), 10)
+        nodes(tab, large, 20)
         for label, everyone, by in (
             ("12 panels in the file", patients(6_000), ("age_group", "stage")),
             ("a million patients in the file", patients(1_000_000), ()),

@@ -103,6 +103,7 @@ def figure_controls() -> None:
     _component()(key="live-controls", data=to_json({"part": "controls"}))
 
 
+@st.fragment
 def stepped_sliders(
     name: str,
     sliders: Sequence[Steps],
@@ -115,6 +116,13 @@ def stepped_sliders(
     of a module, or a `partial` of one. It runs in the background, and its results are shared by all
     visitors, so it may use neither Streamlit nor anyone's own data.
     """
+    # The browser's requests run only this function again. A release has to redraw the page.
+    if st.session_state.pop(f"live-{name}-released", False):
+        st.rerun()
+
+    def released(position: Sequence[int]) -> None:
+        on_change(**values(position))
+        st.session_state[f"live-{name}-released"] = True
 
     def values(position: Sequence[int]) -> dict[str, Any]:
         pairs = zip(sliders, position, strict=True)
@@ -142,7 +150,7 @@ def stepped_sliders(
     }
     _style()
     part = Part("steps", name)
-    part.mount(view, extras, part.ready_extras(extras), lambda at: on_change(**values(at)))
+    part.mount(view, extras, part.ready_extras(extras), released)
 
 
 @cache

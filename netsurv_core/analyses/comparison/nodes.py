@@ -13,6 +13,7 @@ import numpy as np
 from netsurv_core.analyses.comparison.curves import CAUSE_SPECIFIC, RELATIVE
 from netsurv_core.analyses.comparison.sampled_influence import InfluenceSample
 from netsurv_core.analyses.sensitivity.tipping import RANGES, Slider
+from netsurv_core.base.compiled import on_all_cores
 from netsurv_core.base.units import Floats, day_at
 from netsurv_core.data.analysis import Analysis
 from netsurv_core.data.cohort import Coding
@@ -88,7 +89,8 @@ def group_nodes(
     `checkpoint` is called before each curve, and may raise to stop the work.
     """
     ranges, baseline = slider_ranges(analysis), analysis.baseline()
-    tolerance = _TOLERANCE_IF_LARGE if len(group.cohort) > _LARGE else _TOLERANCE
+    is_large = len(group.cohort) > _LARGE
+    tolerance = _TOLERANCE_IF_LARGE if is_large else _TOLERANCE
     gap_known = {
         coding: has_interval(group, baseline.but(cause=coding), interval_years)
         for coding in codings
@@ -113,17 +115,20 @@ def group_nodes(
             )
         return values
 
-    def sweeps(start: Analysis, by_cause: bool) -> dict[str, Sweep]:
-        chosen = [name for name in methods if name.startswith(CAUSE_SPECIFIC) == by_cause]
+    def sweeps(coding: Coding | None) -> dict[str, Sweep]:
+        """Of the methods that use this coding or, for None, of those that use no cause."""
+        start = baseline.but(cause=coding) if coding else baseline
         return {
             name: _sweep(partial(node, name), start, SLIDER_OF.get(name), ranges, tolerance)
-            for name in chosen
+            for name in methods
+            if name.startswith(CAUSE_SPECIFIC) == bool(coding)
         }
 
-    shared, coded = sweeps(baseline, by_cause=False), {}
-    for coding, known in gap_known.items():
-        own = sweeps(baseline.but(cause=coding), by_cause=True)
-        coded[coding] = CodingNodes(own, *_reach(own[CAUSE_SPECIFIC], shared[RELATIVE], known))
+    shared, *by_coding = on_all_cores(sweeps, [None, *codings], worthwhile=is_large)
+    coded = {
+        coding: CodingNodes(own, *_reach(own[CAUSE_SPECIFIC], shared[RELATIVE], gap_known[coding]))
+        for coding, own in zip(codings, by_coding, strict=True)
+    }
     return GroupNodes(shared, coded)
 
 

@@ -190,16 +190,3 @@ def why_unreliable(comparison: Comparison, years: Sequence[float]) -> list[str]:
 
 def _subject(method: str) -> str:
     return HEADINGS[method] if method == "cause-specific-km" else f"{HEADINGS[method]} survival"
-
-
-def describe_selection(analysis: Analysis, kept: int, total: int) -> str:
-    """Which patients the filters keep; empty if there is no filter."""
-    conditions = []
-    for rule in analysis.filters:
-        parts = [] if rule.values is None else [f"is {' or '.join(rule.values)}"]
-        parts += [f"from {rule.low:g}"] if rule.low is not None else []
-        parts += [f"up to {rule.high:g}"] if rule.high is not None else []
-        conditions += [" ".join([rule.column, *parts])] if parts else []
-    if not conditions:
-        return ""
-    return f"Filtered to {kept:,} of {total:,} patients: {'; '.join(conditions)}."
