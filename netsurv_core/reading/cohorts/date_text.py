@@ -1,8 +1,12 @@
 """One written date, as the year, month and day that it gives in each order."""
 
 import re
+from itertools import compress
+
+import numpy as np
 
 from netsurv_core.base.labels import plain
+from netsurv_core.base.units import Ints
 
 # Year, month and day. An unknown month or day is 0, and a two-digit year is below 100.
 Parts = tuple[int, int, int]
@@ -34,6 +38,19 @@ _FILLERS = {"de", "del", "of", "st", "nd", "rd", "th", "er"}
 _WEEKDAY = re.compile(r"(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?")
 _UNKNOWN_PART = re.compile(r"(?i)\?\?|\*\*|(?<![a-z])(xx+|unk?|uu|uk|nk|na)(?![a-z])")
 _THREE_NUMBERS = re.compile(r"([0-9]{1,4})[-/. ]+([0-9]{1,2})[-/. ]+([0-9]{1,4})\.?")
+_ISO = re.compile(r"(?:1[89]|2[01])[0-9]{2}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12][0-9]|3[01])")
+
+
+def all_readings(texts: list[str]) -> Ints:
+    """By text, order, and year, month and day. Dates like 1977-09-07 are all read at once."""
+    is_iso = np.array(list(map(_ISO.fullmatch, texts)), dtype=bool)
+    parts = np.empty((len(texts), len(ORDERS), 3), dtype=np.int64)
+    iso = "".join(compress(texts, is_iso)).replace("-", "").encode()
+    number = np.frombuffer(iso, "S8").astype(np.int64)
+    parts[is_iso] = np.column_stack([number // 10_000, number // 100 % 100, number % 100])[:, None]
+    others = [readings(text) for text in compress(texts, ~is_iso)]
+    parts[~is_iso] = np.array(others, dtype=np.int64).reshape(-1, len(ORDERS), 3)
+    return parts
 
 
 def readings(text: str) -> tuple[Parts, ...]:

@@ -14,7 +14,13 @@ from netsurv_core.base.errors import NetsurvError
 from netsurv_core.base.labels import label_of
 from netsurv_core.base.units import Bools, Floats, Ints, new_year
 from netsurv_core.reading.cohorts.columns import distinct, spread
-from netsurv_core.reading.cohorts.date_text import NO_DATE, ORDERS, TIME_OF_DAY, readings
+from netsurv_core.reading.cohorts.date_text import (
+    NO_DATE,
+    ORDERS,
+    TIME_OF_DAY,
+    all_readings,
+    readings,
+)
 from netsurv_core.reading.cohorts.status_words import stands_for_nothing
 from netsurv_core.reading.files import parse_numbers
 
@@ -178,14 +184,12 @@ def _from_texts(name: str, index: Ints, texts: list[str]) -> WrittenDates:
     # Beside longer dates, 197709 has lost its day, and 31041 is a stray serial and not 3/10/41.
     beside_longer = any(len(text) >= 8 and readings(text) != (NO_DATE,) * 3 for text in texts)
     spelt = _as_year_and_month(texts) if beside_longer else texts
-    parts = [readings(text) for text in spelt]
-    return WrittenDates(name, index, texts, np.array(parts, dtype=np.int64).reshape(-1, 3, 3))
+    return WrittenDates(name, index, texts, all_readings(spelt))
 
 
 def _counts_among_dates(name: str, index: Ints, texts: list[str]) -> WrittenDates | None:
     """A spreadsheet makes day numbers of dates, but leaves as text those it cannot hold."""
-    places = [at for at, text in enumerate(texts) if text[:5].lstrip("-").isdigit()]
-    places = [at for at in places if _DAY_NUMBER.fullmatch(texts[at])]
+    places = [at for at, found in enumerate(map(_DAY_NUMBER.fullmatch, texts)) if found]
     numbers = np.array([float(texts[at].replace(",", ".")) for at in places])
     usable = (numbers != 0) & (np.abs(numbers) < _LARGEST_COUNT) & (numbers != 9999)
     are_years = (numbers >= 1800) & (numbers < 2201)
