@@ -11,7 +11,7 @@ from cachetools import LRUCache
 from netsurv_core.base.errors import NetsurvError, NoEstimate
 from netsurv_core.base.units import Bools, Floats, Ints
 from netsurv_core.base.wording import counted, joined, year_span
-from netsurv_core.data.analysis import Analysis
+from netsurv_core.data.analysis import Analysis, Standard
 from netsurv_core.data.cohort import Cohort
 from netsurv_core.data.life_table import LifeTable
 from netsurv_core.data.matching import Background, match
@@ -137,10 +137,15 @@ class Group:
         standard = analysis.standardise
         if standard is None:
             return AgeGroups((), np.ones(1))
-        ages = age_groups(standard, self.whole.age)
-        if standard.merge_sparse:
-            return ages.without_sparse(self._sizes(ages, analysis))
-        return ages
+
+        def compute() -> AgeGroups:
+            ages = age_groups(standard, self.whole.age)
+            if not standard.merge_sparse:
+                return ages
+            sizes = _sizes(ages, ages.of(self.cohort.age), self.followed(analysis), standard)
+            return ages.without_sparse(sizes)
+
+        return self.remembered(("age groups", analysis.design_settings), compute)
 
     def notes_on_standard(self, analysis: Analysis) -> list[str]:
         if analysis.standardise is None:
@@ -169,7 +174,8 @@ class Group:
         if analysis.standardise is None:
             return [(1.0, everyone)]
         ages = self.age_groups(analysis)
-        age_group, sizes = ages.of(self.cohort.age), self._sizes(ages, analysis)
+        age_group = ages.of(self.cohort.age)
+        sizes = _sizes(ages, age_group, risk_set, analysis.standardise)
         _require_patients(ages, sizes, analysis)
         if analysis.standardise.uses_brenner:
             weight = (ages.shares * sizes.sum() / np.maximum(sizes, 1))[age_group]
@@ -177,13 +183,12 @@ class Group:
         shares = enumerate(ages.shares)
         return [(share, everyone.take(age_group == j)) for j, share in shares if share > 0]
 
-    def _sizes(self, ages: AgeGroups, analysis: Analysis) -> Floats:
-        risk_set = self.followed(analysis)
-        seen = risk_set.weight
-        if analysis.standardise and analysis.standardise.uses_brenner:
-            # These weights restore the standard at diagnosis, so they count those seen from then.
-            seen = seen * (risk_set.entry == 0)
-        return np.bincount(ages.of(self.cohort.age), seen, len(ages.shares)).astype(np.float64)
+
+def _sizes(ages: AgeGroups, age_group: Ints, risk_set: RiskSet, standard: Standard) -> Floats:
+    """The patients of each age group whom the analysis sees."""
+    # Brenner's weights restore the standard at diagnosis, so they count those seen from then.
+    seen = risk_set.weight * (risk_set.entry == 0 if standard.uses_brenner else 1)
+    return np.bincount(age_group, seen, len(ages.shares)).astype(np.float64)
 
 
 def _require_patients(ages: AgeGroups, sizes: Floats, analysis: Analysis) -> None:
