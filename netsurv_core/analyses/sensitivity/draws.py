@@ -62,5 +62,5 @@ def _survival_with(fit: WeightedProduct, cancer: Floats, days: Ints) -> Floats:
     risk_set, sums = fit.risk_set, fit.sums
     dying = risk_set.sum_at_exit(cancer * risk_set.dead * sums.at_exit)
     dying[: risk_set.start_day + 1] = 0.0
-    survival = np.cumprod(1 - dying / np.where(dying > 0, sums.total, 1))
+    survival = np.cumprod(1 - dying / np.where(dying > 0, sums.total, 1), dtype=np.float64)
     return np.where(np.isnan(fit.estimate_on(days)), np.nan, on_days(survival, days, survival[-1]))

@@ -63,8 +63,9 @@ def robustness(
 
     for name, site in members.items():
         row = {"site": name, "patients": len(site.cohort), "reliable": False}
-        row |= gap_with_interval(site, start, years).iloc[0].to_dict()
-        if np.isfinite(row["gap"]):
+        gap = gap_with_interval(site, start, years).iloc[0]
+        row |= gap.to_dict()
+        if np.isfinite(gap["gap"]):
             at_this_time = start.but(horizon=years)
             row |= _moves(geneva_scenarios(site, at_this_time, ratios, choices, advance))
             row |= _review(site, start, years)

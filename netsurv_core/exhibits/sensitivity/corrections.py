@@ -1,5 +1,6 @@
 """The published corrections, and the certificate error rates that would reconcile the settings."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -55,7 +56,7 @@ def corrections_exhibit(group: Group, analysis: Analysis, choices: SensitivityCh
     return Exhibit(
         "corrections",
         "Published corrections",
-        Assumptions.of(group, baseline, **inputs),
+        replace(Assumptions.of(group, baseline), further=inputs),
         _sentence(found, any(text.endswith(_ILLUSTRATIVE) for text in inputs.values())),
         draw=partial(corrections_figure, found),
         numbers={"Corrections": numbers},
