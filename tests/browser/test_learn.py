@@ -35,7 +35,6 @@ def with_own_file(visit, tmp_path):
     example_frame("melanoma").iloc[:120, :6].to_csv(path, index=False)
     visitor = visit("data")
     visitor.upload("Cohort file", path)
-    visitor.choose("Life table", "Finland")
     assert "120 patients" in heading(visitor)
     return visitor
 
@@ -77,7 +76,8 @@ def test_on_a_phone_a_lesson_follows_the_thumb_before_it_is_let_go(visit):
     page = visitor.page
     page.locator(".netsurv-live-controls.steps[data-ready=true]").wait_for()
     sliders, chart = page.get_by_role("slider"), page.locator(".js-plotly-plot")
-    sliders.last.scroll_into_view_if_needed()
+    chart.evaluate("chart => chart.scrollIntoView({block: 'center'})")
+    page.mouse.wheel(0, 100)
     for shown in (chart, sliders.first, sliders.last):
         expect(shown).to_be_in_viewport(ratio=0.99, timeout=2000)
 

@@ -5,8 +5,13 @@ from collections.abc import Mapping
 from netsurv_core.base.errors import NetsurvError
 
 GLOSSARY: Mapping[str, str] = {
+    "Adjusted survival": "The net survival that a model predicts for each group if all had the "
+    "same mix of ages, stages or whatever else is adjusted for. A difference that remains need not "
+    "be a cause.",
     "Age standardisation": "Working out survival as if the patients had a standard mix of ages, "
     "so that an older and a younger population can be compared.",
+    "Avoidable deaths": "How many fewer patients would have died by a given time, from any cause, "
+    "if they had had the reference group's excess mortality.",
     "Bias": "An error that more patients would not cure: on average the method misses the truth "
     "in one direction.",
     "Cause-specific survival": "Net survival estimated from the recorded cause of each death. It "
@@ -42,6 +47,10 @@ GLOSSARY: Mapping[str, str] = {
     "Kappa": "How well two codings of the cause of death agree, beyond what chance would give: 1 "
     "is always, and 0 is no better than chance.",
     "Life table": "The general population's death rates by age, sex and calendar year.",
+    "Missing at random": "Supposing that whether a value is missing depends only on what was "
+    "recorded, and not further on the value itself. The data cannot confirm it.",
+    "Multiple imputation": "Filling in missing values several times with plausible ones, and "
+    "pooling the results, so that the intervals allow for not knowing them.",
     "Net survival": "The share of patients who would be alive if only their cancer could kill "
     "them. It is for comparing groups, not for telling a patient her chances.",
     "Official and reviewed cause": "Official is the death certificate's cause. Reviewed is the "

@@ -68,9 +68,9 @@ def drift_figure(numbers: pd.DataFrame) -> go.Figure:
     unlisted = {**_SECOND, "showlegend": False}
     true_share = _truth(numbers, "old_share_true", name="If only the cancer killed", **unlisted)
     named = [
-        ("old_share_true", "if only the<br>cancer killed", style.TRUTH, 0.58),
+        ("old_share_true", "if only the<br>cancer killed", style.TRUTH, 0.62),
         ("old_share_counted", "as followed", shares["old_share_counted"], 0.03),
-        ("old_share_weighted", "with weights", shares["old_share_weighted"], 0.65),
+        ("old_share_weighted", "with weights", shares["old_share_weighted"], 0.72),
     ]
     on_second = {"xref": "x2", "yref": "y2", "x": drift.YEARS, "showarrow": False}
     labels = [
@@ -86,7 +86,7 @@ def drift_figure(numbers: pd.DataFrame) -> go.Figure:
             *_lines(numbers, shares, **unlisted),
         ],
         _axes(numbers, "Net survival", (0.5, 1), (0, 0.62))
-        | _small_axes(numbers, f"Share of survivors diagnosed at {drift.OLD}+", (0, 0.7)),
+        | _small_axes(numbers, f"Share of survivors diagnosed at {drift.OLD}+", (0, 0.75)),
         annotations=labels,
         margin=_TWO_SCALES,
     )
