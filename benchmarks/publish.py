@@ -8,7 +8,8 @@ import time
 from pathlib import Path
 
 from benchmarks.harness import show
-from netsurv_core.simulation.registry import registry_frame, simulate_registry
+from netsurv_core.simulation.registry import simulate_registry
+from netsurv_core.simulation.simulate import as_file
 
 SIZES = (250_000, 1_000_000)
 SECONDS, MEGABYTES = 30, 2000
@@ -17,7 +18,7 @@ SECONDS, MEGABYTES = 30, 2000
 def publish(patients: int, folder: Path) -> tuple[float, float, float]:
     """The wall-clock seconds, the processor seconds and the peak megabytes of the command."""
     file = folder / "patients.csv"
-    registry_frame(simulate_registry(patients, seed=1).cohort).to_csv(file, index=False)
+    as_file(simulate_registry(patients, seed=1).cohort).to_csv(file, index=False)
     flags = ["--life-table", "finland", "--site", "site", "--area", "area"]
     command = [sys.executable, "-m", "netsurv_core.cli", "publish", file, *flags]
     start = time.perf_counter()

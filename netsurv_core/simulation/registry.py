@@ -11,7 +11,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from netsurv_core.base.units import DAYS_PER_YEAR, Floats, calendar_year, iso_dates, new_year
+from netsurv_core.base.units import DAYS_PER_YEAR, Floats, calendar_year, new_year
 from netsurv_core.data.bundled import bundled_table
 from netsurv_core.data.cause_codes import CauseCodes
 from netsurv_core.data.cohort import Cohort
@@ -142,17 +142,3 @@ def simulate_registry(patients: int, seed: int, area_ratio: float = 1.4) -> Simu
 def simulated_registry() -> Cohort:
     """The example named `registry`."""
     return simulate_registry(_PATIENTS, seed=1).cohort
-
-
-def registry_frame(cohort: Cohort) -> pd.DataFrame:
-    """The patients as a registry's file would list them, with ISO dates."""
-    record = {
-        "id": np.arange(1, len(cohort) + 1),
-        "sex": cohort.sex,
-        "birth_date": iso_dates(cohort.diagnosis - np.round(cohort.age * DAYS_PER_YEAR)),
-        "diagnosis_date": iso_dates(cohort.diagnosis),
-        "exit_date": iso_dates(cohort.diagnosis + cohort.days),
-        "status": np.where(cohort.dead, "dead", "alive"),
-        "cause": cohort.causes["official"],
-    }
-    return pd.DataFrame(record | dict(cohort.columns.items()))

@@ -57,6 +57,8 @@ def draw(work: Workspace) -> None:
             st.subheader(display.literal(first.title), anchor=False)
         exhibit_view.show(first, below if first.has_figure else None)
     with below:
+        if len(run.sites) > 1:
+            panel.let_scroll("all-sites-trend", "all-sites-funnel")
         for exhibit in others:
             st.subheader(display.literal(exhibit.title), anchor=False)
             exhibit_view.show(exhibit)

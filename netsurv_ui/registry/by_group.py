@@ -37,4 +37,6 @@ def draw(work: Workspace) -> None:
             work.cached(group_curves_exhibit, work.groups(analysis.by), analysis), below
         )
     with below, display.errors_shown():
+        if len(analysis.by) > 1:
+            panel.let_scroll("groups")
         exhibit_view.show(work.cached(tests_exhibit, work.everyone(), analysis, choices.strata))

@@ -29,6 +29,15 @@ def layout() -> tuple[DeltaGenerator, DeltaGenerator, DeltaGenerator]:
     return main, side, st.container()
 
 
+def let_scroll(*names: str) -> None:
+    """On a phone, these exhibits' panels keep a width that can be read, and scroll sideways."""
+    rules = (
+        f".st-key-exhibit-{name} {{overflow-x: auto}} .st-key-chart-{name} {{min-width: 620px}}"
+        for name in names
+    )
+    st.html(f"<style>@media (max-width: 640px) {{{' '.join(rules)}}}</style>")
+
+
 def view(tab: str, names: list[str]) -> str:
     """Which of a tab's views to show."""
     if len(names) == 1:

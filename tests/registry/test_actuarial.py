@@ -101,3 +101,13 @@ def test_tables_that_cannot_be_made_say_why():
         actuarial_table(group, Analysis(conditional=3), 1, 5)
     with pytest.raises(NetsurvError, match="at least a day"):
         actuarial_table(group, Analysis(), 0, 5)
+
+
+def test_a_hybrid_table_starts_with_the_newest_patients():
+    diagnosis = new_year(np.repeat([1996, 1999, 2000], [40, 30, 20])) + 100
+    group = Group(make_cohort([3000] * 90, False, diagnosis=diagnosis), make_table())
+    analysis = Analysis(period=(2002, 2003), hybrid=True)
+    table = actuarial_table(group, analysis, 1, 3)
+    assert table["at_risk"][0] == 50
+    # With one age and no deaths, everyone's match and the patients expect much the same.
+    assert_allclose(table["expected_ederer1"], table["expected"], atol=1e-3)

@@ -11,7 +11,7 @@ from netsurv_core import Analysis, Filter, Split, Standard, estimate, read_life_
 from netsurv_core.analyses.registry.all_sites.comparisons import over_all_sites, trend_line
 from netsurv_core.analyses.registry.all_sites.patients import periods_of
 from netsurv_core.analyses.registry.all_sites.run import run_registry
-from netsurv_core.analyses.registry.choices import RunChoices
+from netsurv_core.analyses.registry.choices import RegistryChoices, RunChoices
 from netsurv_core.base.errors import NetsurvError
 from netsurv_core.base.units import new_year
 from netsurv_core.data.site_groups import site_of_code, usual_standard
@@ -19,15 +19,20 @@ from netsurv_core.estimators.standardise import STANDARDS
 from netsurv_core.exhibits.registry.all_sites.contents import run_exhibits
 from netsurv_core.reading.cohorts import CohortOptions, interpret_cohort
 from netsurv_core.reading.files import sheet_from_frame
+from netsurv_core.report import registry
 from netsurv_core.report.all_sites import registry_document
+from netsurv_core.report.document import make_document
+from netsurv_core.saved.file import write_analysis
+from netsurv_core.saved.report_choices import ReportChoices
 from netsurv_core.simulation.registry import (
     WORSE_AREA,
-    registry_frame,
     simulate_registry,
     simulated_registry,
 )
+from netsurv_core.simulation.simulate import as_file
 from tests.builders import make_cohort, validated
 from tests.commands import netsurv
+from tests.saved.builders import report_inputs
 
 TABLE = read_life_table("finland")
 SMALL = simulate_registry(4000, seed=2).cohort
@@ -47,7 +52,7 @@ def of_sites(cohort, *codes):
 
 
 def test_the_example_never_changes():
-    written = registry_frame(simulated_registry()).to_csv(index=False, lineterminator="\n")
+    written = as_file(simulated_registry()).to_csv(index=False, lineterminator="\n")
     assert hashlib.sha256(written.encode()).hexdigest()[:16] == "e3e4fea75310888f"
 
 
@@ -231,7 +236,7 @@ def test_the_example_has_twenty_sites_and_its_worse_area_is_found():
 
 
 def untidy_file():
-    frame = registry_frame(of_sites(SMALL, "C34.1", "C61")).astype(object)
+    frame = as_file(of_sites(SMALL, "C34.1", "C61")).astype(object)
     frame = frame[
         (pd.to_datetime(frame["diagnosis_date"]) - pd.to_datetime(frame["birth_date"])).dt.days
         < 36_000
@@ -370,3 +375,27 @@ def test_the_command_prints_the_rows_and_writes_the_report(tmp_path):
         rows.query("site == 'Prostate'")["estimate"].iloc[0]
         == alone.query("group == 'site=C61'")["estimate"].item()
     )
+
+
+@pytest.mark.slow
+def test_a_saved_run_is_replayed_with_every_exhibit_of_the_page(tmp_path):
+    frame = untidy_file()
+    frame.to_csv(tmp_path / "mine.csv", index=False)
+    choices = RunChoices(area="", standards=[("Lung", "icss2")], times=[2], period_starts=[2003])
+    everything = ReportChoices(sections=(), added=[entry.key for entry in registry.ENTRIES])
+    inputs = report_inputs(frame, None, RegistryChoices(run=choices), everything)
+    [section] = [one for one in make_document(inputs).sections if one.title == "Registry estimates"]
+    assert not section.missing
+    assert {"back-test", "approaches", "groups", "tests", "all-sites-quality"} <= {
+        one.name for one in section.exhibits
+    }
+
+    (tmp_path / "saved.json").write_bytes(write_analysis(inputs.saved))
+    files = ["--cohort", tmp_path / "mine.csv", "--output", tmp_path / "report.xlsx"]
+    assert netsurv("report", tmp_path / "saved.json", *files).code == 0
+    replayed = pd.read_excel(tmp_path / "report.xlsx", "Survival", engine="calamine")
+    direct = run_registry(inputs.cohort, TABLE, inputs.reading, Analysis(), choices).every_row()
+    assert list(replayed["standard"]) == list(direct["standard"]) and "icss2" in set(
+        direct["standard"][direct["site"] == "Lung"]
+    )
+    np.testing.assert_allclose(replayed["estimate"], direct["estimate"])

@@ -32,7 +32,7 @@ _METHOD = "pohar-perme"
 _AGES = ("age", "age_group", AGE)
 _MAX_PANELS = 8
 # Heights in pixels: a panel's title, its curves, its axis, and one line of numbers at risk.
-_TITLE, _CURVES, _AXIS, _LINE = 26, 270, 62, 17
+_TITLE, _CURVES, _AXIS, _LINE = 26, 260, 80, 17
 
 Panels = Mapping[str, Mapping[str, Curve]]  # by the second column's level, then by the first's
 
@@ -146,6 +146,7 @@ def _figure(panels: Panels, levels: list[str], columns: list[str], analysis: Ana
         layout[f"xaxis{x}"] = style.YEARS_AXIS | {
             **{"domain": across, "anchor": f"y{y}", "tickvals": ticks, "hoverformat": ".1f"},
             **{"range": (-margin, years[-1] + margin / 2), "zeroline": False},
+            "tickformat": "~g",
             "title": {"text": "Years since diagnosis", "standoff": 4},
         }
         beside = {"title": {"text": ""}, "showticklabels": False} if column else {}

@@ -36,9 +36,9 @@ def outcomes_figure(
         traces + (_hundred(people, looks) if people else []),
         380,
         xaxis={**style.YEARS_AXIS, "range": (0, years[-1]), "hoverformat": ".1f"}
-        | {"domain": (0, 0.62 if people else 1)},
+        | {"domain": (0, 0.56 if people else 1)},
         yaxis={**style.PERCENT_AXIS, "range": (float(cancer.min(initial=0)), 1)},
-        xaxis2={**hidden, "domain": (0.66, 1)},
+        xaxis2={**hidden, "domain": (0.6, 1)},
         yaxis2={**hidden, "anchor": "x2"},
         legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"},
         shapes=[{**mark, "line": {"color": style.MUTED, "dash": "dot", "width": 1.5}}],
@@ -60,7 +60,7 @@ def _hundred(people: tuple[int, int, int], looks: tuple[Look, ...]) -> list[Trac
             "yaxis": "y2",
             "name": f"<b>{len(place)}</b> {look.label.lower()}",
             "hoverinfo": "skip",
-            "marker": {"size": 11, "color": look.colour, "symbol": symbol}
+            "marker": {"size": 10, "color": look.colour, "symbol": symbol}
             | {"line": {"width": 2 if symbol.endswith("open") else 0}},
         }
         for place, look, symbol in zip(places, looks, symbols, strict=True)

@@ -93,17 +93,23 @@ def _each_site(run: RegistryRun) -> Exhibit:
     }
     x_axis = {"nticks": 8 if alone else 3, "tickformat": "~s"}
     possible = len(run.sites) * (len(run.sites[0].levels[2]) - 1)
-    what = "areas" if len(run.sites) == 1 else "estimates by site and area"
+    what = "areas" if alone else "estimates by site and area"
     undrawn = (
-        f"Of the {possible:,} {what}, {possible - len(areas):,} cannot be drawn. They are "
-        "unreliable, missing or suppressed, or have no other area to be compared with."
+        f"Of the {possible:,} estimates by area, {possible - len(areas):,} cannot be drawn. They "
+        "are unreliable, missing or suppressed, or have no other area to be compared with."
     )
-    opening = "Site by site, " if not alone else f"For {words.in_sentence(run, areas['site'][0])}, "
+    outside = _how_many_outside(areas, what)
+    if len(run.sites) == 1:
+        said = outside[0].upper() + outside[1:] + _named_outliers(areas)
+    elif alone:
+        said = f"For {words.in_sentence(run, areas['site'][0])}, {outside}{_named_outliers(areas)}"
+    else:
+        said = f"Taking each site alone, {outside}"
     return Exhibit(
         "all-sites-funnel",
         f"{words.measure(run)} by area" + ("" if alone else ", site by site"),
         words.assumptions(run),
-        opening + _how_many_outside(areas, what) + (_named_outliers(areas) if alone else ""),
+        said,
         draw=partial(small_panels, panels, "Precision", f"{run.years:g}-year net survival", x_axis),
         printed=printed,
         numbers={"Funnel plot": areas},

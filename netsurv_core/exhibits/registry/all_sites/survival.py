@@ -18,25 +18,29 @@ from netsurv_core.exhibits.registry.all_sites import words
 from netsurv_core.exhibits.sentences import reliability_warning
 
 _INTERVALS = "Estimates are in percent, with 95% intervals in brackets."
+_UNLIKE = " Sites with different age standards are not adjusted to the same ages."
 _COLOURS = ("#7E62C9", "#009E73")
 
 
 def summary_exhibit(run: RegistryRun, findings: Sequence[str]) -> Exhibit:
     """The dot plot, under its own sentence and the other main `findings`."""
-    rows = by_site_and_sex(run)
+    rows = _whole_registry(run)
     rows = rows[rows["years"] == run.years]
+    all_years = rows[rows["period"] == EVERYONE]
+    # One site alone would make a plot of one row, so it has a row for each period instead.
+    by, plotted = ("site", all_years) if len(run.sites) > 1 else ("period", rows)
     subject = f"For patients diagnosed in {words.diagnosed(run)}, {words.measure(run)}"
     return Exhibit(
         "all-sites",
-        f"{words.measure(run)} by site and sex, diagnosed in {words.diagnosed(run)}",
+        f"{words.measure(run)} by {by} and sex, diagnosed in {words.diagnosed(run)}",
         words.assumptions(run),
-        " ".join([_sentence(run, rows, subject), *findings]),
-        draw=partial(_dot_plot, run, rows) if rows["estimate"].notna().any() else None,
-        numbers={"Dot plot": rows},
+        " ".join([_sentence(run, all_years, subject), *findings]),
+        draw=partial(_dot_plot, run, plotted, by) if plotted["estimate"].notna().any() else None,
+        numbers={"Dot plot": plotted},
         caption="Net survival is the share who would be alive if the cancer were the only cause of "
-        "death. Bars are 95% intervals, and an open point is unreliable. Sites with different age "
-        "standards are not adjusted to the same ages.",
-        remarks=why_missing_by_site(run, rows),
+        "death. Bars are 95% intervals, and an open point is unreliable."
+        + (_UNLIKE if len({site.standard for site in run.sites}) > 1 else ""),
+        remarks=why_missing_by_site(run, all_years),
         warnings=[_children(run)],
         method=words.methods_paragraph(run),
         wide=True,
@@ -202,28 +206,28 @@ def _children(run: RegistryRun) -> str:
     return "Children under 15 are included, but the age standards are meant for adults."
 
 
-def _dot_plot(run: RegistryRun, rows: pd.DataFrame) -> go.Figure:
-    """Sites from the highest survival to the lowest, with a point for each sex."""
-    totals = rows[rows["sex"] == EVERYONE].sort_values("estimate", ascending=False)
+def _dot_plot(run: RegistryRun, rows: pd.DataFrame, by: str) -> go.Figure:
+    """A row for each period, or for each site from the highest to the lowest, and a point a sex."""
+    totals = rows[rows["sex"] == EVERYONE]
+    if by == "site":
+        totals = totals.sort_values("estimate", ascending=False)
+    estimated = set(rows["sex"][rows["estimate"].notna()])
+    sexes = [sex for sex in run.everyone.cohort.sex.categories if sex in estimated] or [EVERYONE]
     series = []
-    for sex, colour in zip(run.everyone.cohort.sex.categories, _COLOURS, strict=False):
-        own = rows[rows["sex"] == sex].set_index("site").reindex(totals["site"])
-        if own["estimate"].notna().any():
-            limits = (own[name].to_numpy(float) for name in ("estimate", "lower", "upper"))
-            look = style.Look(style.literal(words.sex_name(sex)), colour)
-            series.append(
-                Series(
-                    look, *limits, (own["reliable"].eq(True) | own["estimate"].isna()).to_numpy()
-                )
-            )
-    if not series:
-        limits = (totals[name].to_numpy(float) for name in ("estimate", "lower", "upper"))
-        series = [Series(style.Look("Both sexes", style.MUTED), *limits, totals["reliable"])]
-    labels = [words.site_name(site) for site in totals["site"]]
+    for sex, colour in zip(sexes, _COLOURS, strict=False):
+        own = rows[rows["sex"] == sex].set_index(by).reindex(totals[by])
+        estimate, lower, upper = (
+            own[name].to_numpy(float) for name in ("estimate", "lower", "upper")
+        )
+        # The legend takes its symbol from the first row, so an empty one must not count as open.
+        solid = own["reliable"].eq(True).to_numpy() | np.isnan(estimate)
+        look = style.Look(style.literal(words.sex_name(sex)), colour)
+        series.append(Series(look, estimate, lower, upper, solid))
+    labels = [words.site_name(name) for name in totals[by]]
     figure = forest(labels, series, f"{run.years:g}-year net survival", number_format=".1%")
-    top = float(np.nanmax([1.0, *rows["estimate"]]))
-    figure.layout.xaxis.range = (0, top + 0.04)
+    figure.layout.xaxis.range = (0, float(np.nanmax([1.0, *rows["estimate"]])) + 0.04)
     figure.layout.yaxis.showgrid = True
     figure.layout.showlegend = True
     figure.layout.margin.t = 36
+    figure.layout.height = max(figure.layout.height, 260)
     return figure

@@ -79,7 +79,10 @@ def _trend_sentence(run: RegistryRun, fitted: pd.DataFrame) -> str:
     fastest = fitted.loc[fitted["change_a_year"].idxmax()]
     change = _change(fastest).replace(" (", " points a year (")
     if len(run.sites) == 1:
-        return f"The {words.measure(run)} changed by {change}."
+        return (
+            f"From {fastest['first_year']:.0f} to {fastest['last_year']:.0f}, survival changed by "
+            f"{change}."
+        )
     rising, falling = int((fitted["lower"] > 0).sum()), int((fitted["upper"] < 0).sum())
     said = (
         f"Survival rose by more than chance would explain at {rising or 'none'} of "
