@@ -49,6 +49,8 @@ def draw(work: Workspace) -> None:
         panel.file_button(
             "Workbook (xlsx)", lambda: workbook(registry_document(run)), "netsurv-registry.xlsx"
         )
+        if len(run.sites) > 1 and run.selection.area_column:
+            display.caption("The workbook has every area by sex and period, so it takes a while.")
         if work.cohort.simulated and work.example != _EXAMPLE:
             st.button("Try a simulated registry of 20 sites", on_click=partial(_try_example, work))
     with room.container():

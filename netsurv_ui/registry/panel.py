@@ -109,6 +109,13 @@ def more(work: Workspace, *options: Callable[[Workspace], None]) -> None:
         selection.filters(work)
         for option in options:
             option(work)
+    if work.analysis != work.analysis.baseline():
+        st.button(
+            "Reset the Compare page's sliders",
+            on_click=lambda: work.change(reallocate=0.0, inflate=0.0),
+            type="tertiary",
+            icon=":material/restart_alt:",
+        )
 
 
 def all_options(work: Workspace) -> None:

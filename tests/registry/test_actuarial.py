@@ -88,7 +88,7 @@ def test_cure_is_suggested_only_where_the_excess_hazard_ends(late_hazard, cured)
 
 
 def test_a_wide_interval_is_not_taken_for_cure():
-    cohort = make_cohort([500, 900] + [2000] * 18, [True] * 2 + [False] * 18)
+    cohort = make_cohort([100] * 10 + [500, 900] + [2000] * 18, [True] * 12 + [False] * 18)
     table = actuarial_table(Group(cohort, make_table()), Analysis(), 1, 5)
     assert "too uncertain to say" in sentence(table)
 

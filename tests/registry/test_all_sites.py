@@ -19,9 +19,9 @@ from netsurv_core.estimators.standardise import STANDARDS
 from netsurv_core.exhibits.registry.all_sites.contents import run_exhibits
 from netsurv_core.reading.cohorts import CohortOptions, interpret_cohort
 from netsurv_core.reading.files import sheet_from_frame
-from netsurv_core.report import registry
 from netsurv_core.report.all_sites import registry_document
 from netsurv_core.report.document import make_document
+from netsurv_core.report.registry import ENTRIES
 from netsurv_core.saved.file import write_analysis
 from netsurv_core.saved.report_choices import ReportChoices
 from netsurv_core.simulation.registry import (
@@ -311,6 +311,14 @@ def test_own_names_keep_their_spelling_and_a_standard_can_be_overruled():
         run_of(cohort, standards=[("Liver", "icss2")])
 
 
+def test_sites_that_are_only_numbers_are_warned_of():
+    cohort = replace(SMALL, columns=pd.DataFrame({"site": np.where(SMALL.sex == "male", 185, 174)}))
+    [warning] = exhibits_of(run_of(cohort, standards=[("185", "prostate")]))[
+        "all-sites-patients"
+    ].warnings
+    assert warning.startswith("The sites 174 are neither ICD-10 codes nor names")
+
+
 def test_the_ages_filters_and_periods_are_the_users_and_the_sliders_do_not_apply():
     cohort = of_sites(SMALL, "C18.7")
     women = Analysis(filters=[Filter(column="sex", values=["female"])], inflate=50, conditional=1)
@@ -327,7 +335,7 @@ def test_the_ages_filters_and_periods_are_the_users_and_the_sliders_do_not_apply
     assert list(rows["estimate"]) == pytest.approx(
         list(estimate(cohort, TABLE, times=[2], analysis=analysis)["estimate"])
     )
-    assert "Filters: sex is female." in exhibits_of(run)["all-sites"].notes[0]
+    assert "Filters: Sex is female." in exhibits_of(run)["all-sites"].notes[0]
 
 
 @pytest.mark.parametrize(
@@ -350,6 +358,7 @@ def test_bad_choices_get_a_clear_error(choices, message):
         run_of(cohort, **choices)
 
 
+@pytest.mark.slow
 def test_the_command_prints_the_rows_and_writes_the_report(tmp_path):
     frame = untidy_file()
     frame["cause"] = frame["cause"].map({"cancer": "C34.9", "other": "I21.0"})
@@ -382,7 +391,7 @@ def test_a_saved_run_is_replayed_with_every_exhibit_of_the_page(tmp_path):
     frame = untidy_file()
     frame.to_csv(tmp_path / "mine.csv", index=False)
     choices = RunChoices(area="", standards=[("Lung", "icss2")], times=[2], period_starts=[2003])
-    everything = ReportChoices(sections=(), added=[entry.key for entry in registry.ENTRIES])
+    everything = ReportChoices(sections=(), added=[entry.key for entry in ENTRIES])
     inputs = report_inputs(frame, None, RegistryChoices(run=choices), everything)
     [section] = [one for one in make_document(inputs).sections if one.title == "Registry estimates"]
     assert not section.missing

@@ -167,6 +167,7 @@ def test_no_sheet_shows_a_small_count_and_what_is_shown_is_exact():
     assert women["estimate"].notna().all() and women["patients"].isna().any()
 
 
+@pytest.mark.slow
 def test_a_site_of_three_patients_leaves_no_trace_of_its_size():
     """Every sheet, sentence, table and figure is the same if the site has two patients instead."""
     people = patients(1)

@@ -5,12 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from netsurv_core.analyses.registry.all_sites.patients import ADULT_AGES
 from netsurv_core.analyses.registry.all_sites.run import COLUMNS, run_registry
 from netsurv_core.analyses.registry.choices import RunChoices
 from netsurv_core.base.errors import AmbiguousInput, NetsurvError
+from netsurv_core.base.progress import Progress, silent
 from netsurv_core.cli.cohort_flags import CohortFlags
 from netsurv_core.cli.flag_groups import listed
 from netsurv_core.cli.flags import Repeated, Text, Times, flag
@@ -22,6 +21,7 @@ from netsurv_core.engine.estimates import checked_times
 from netsurv_core.engine.grouping import EVERYONE
 from netsurv_core.reading.cohorts import CohortReading
 
+_BAR_WIDTH = 30
 _STANDARD = "icss1, icss2, icss3 or prostate for a site. Repeatable. With no --site, only the name."
 
 
@@ -63,19 +63,8 @@ def publish_command(
     if table is None:
         raise NetsurvError("This needs a life table. Name one with --life-table.")
     reading = _read(replace(cohort_flags, ages=cohort_flags.ages or "{}-{}".format(*ADULT_AGES)))
-    # The bar shows only on a terminal. The rows that cross areas with the rest are its second half.
-    with typer.progressbar(
-        length=200, label="Estimating", file=sys.stderr, hidden=not sys.stderr.isatty()
-    ) as bar:
-        run = run_registry(
-            reading.cohort,
-            table,
-            reading,
-            Analysis(),
-            choices,
-            lambda done: bar.update(round(100 * done) - bar.pos),
-        )
-        rows = run.every_row(lambda done: bar.update(100 + round(100 * done) - bar.pos))
+    run = run_registry(reading.cohort, table, reading, Analysis(), choices, _bar("Sites"))
+    rows = run.every_row(_bar("Areas by sex and period") if area else silent)
     document = registry_document(run)
     if output:
         content = workbook(document) if suffix == ".xlsx" else report_html(document)
@@ -86,6 +75,19 @@ def publish_command(
     )
     report(notes_on_rows(run))
     print_table(rows[list(COLUMNS)])
+
+
+def _bar(label: str) -> Progress:
+    """A progress bar, on a terminal only."""
+
+    def show(done: float) -> None:
+        filled = "#" * round(_BAR_WIDTH * done)
+        end = "\n" if done == 1 else ""
+        print(
+            f"\r[{filled:<{_BAR_WIDTH}}] {done:4.0%} {label}", end=end, file=sys.stderr, flush=True
+        )
+
+    return show if sys.stderr.isatty() else silent
 
 
 def _read(flags: CohortFlags) -> CohortReading:

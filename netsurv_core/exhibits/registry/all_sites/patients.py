@@ -110,6 +110,23 @@ def sites_exhibit(run: RegistryRun) -> Exhibit:
         printed=text,
         numbers={"Patients by site": pd.DataFrame(numbers)},
         caption=f"Ages are at diagnosis, in completed years.{words.key_to(run, text)}",
+        warnings=[_unknown_standards(run)],
+    )
+
+
+def _unknown_standards(run: RegistryRun) -> str:
+    """Numbers, such as ICD-9 codes, cannot say which standard a site needs."""
+    chosen = {name for name, _ in run.choices.standards}
+    numbers = [
+        one.name
+        for one in run.sites
+        if one.name not in chosen and not any(map(str.isalpha, one.name))
+    ]
+    if not numbers:
+        return ""
+    return (
+        f"The sites {joined(numbers)} are neither ICD-10 codes nor names, so each value is a site "
+        "of its own, with ICSS 1. Choose another standard for any that needs one."
     )
 
 
