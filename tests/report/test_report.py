@@ -2,24 +2,27 @@ import io
 import re
 
 import pandas as pd
-import plotly.graph_objects as go
 import pytest
 
 from netsurv_core import estimate
+from netsurv_core.analyses.models.choices import ModelChoices
 from netsurv_core.data.analysis import Analysis, Filter
 from netsurv_core.exhibits.sentences import DAGGER_NOTE
+from netsurv_core.report.contents import TOPICS
 from netsurv_core.report.document import make_document
-from netsurv_core.report.html_pages import _for_print, report_html
+from netsurv_core.report.html_pages import report_html
 from netsurv_core.report.workbook import workbook
 from netsurv_core.saved.file import write_analysis
 from netsurv_core.saved.report_choices import ReportChoices
 from netsurv_core.simulation.examples import example_frame
+from tests.builders import validated
 from tests.commands import netsurv
 from tests.saved.builders import EVERY_SECTION, report_inputs
 
 
 def text_of(document):
-    return report_html(document).partition("<script>")[0]
+    """What a reader sees: the HTML without its scripts, its styles and the figures' data."""
+    return re.sub(r"<(script|style)\b.*?</\1>", "", report_html(document), flags=re.DOTALL)
 
 
 def sheets_of(document):
@@ -55,10 +58,10 @@ def test_the_reader_is_not_sent_to_controls(example, analysis, said):
 
 
 def test_the_dagger_is_explained_only_under_a_table_that_has_one(whole):
-    tabled = [one for one in whole[1].exhibits if one.table is not None]
+    tabled = [one for one in whole[1].exhibits if one.printed is not None]
     explained = [one for one in tabled if DAGGER_NOTE in one.caption]
     assert 0 < len(explained) < len(tabled)
-    assert all("†" in one.table.to_csv() for one in explained)
+    assert all("†" in one.printed.to_csv() for one in explained)
 
 
 def test_intervals_of_no_width_are_explained():
@@ -74,15 +77,15 @@ def test_intervals_of_no_width_are_explained():
 
 def test_the_printed_figures_are_valid(whole):
     for exhibit in whole[1].exhibits:
-        if exhibit.figure:
-            assert go.Figure(_for_print(exhibit.figure)).layout.template.layout.paper_bgcolor
+        if exhibit.has_figure:
+            assert validated(exhibit.figure).layout.height
 
 
 def test_the_workbook_holds_the_estimates_as_numbers(whole):
     made, document = whole
     sheets = sheets_of(document)
-    assert len(sheets) == 1 + sum(len(exhibit.numbers) for exhibit in document.exhibits)
-    assert all(exhibit.numbers for exhibit in document.exhibits)
+    assert len(sheets) == 1 + sum(len(exhibit.sheets) for exhibit in document.exhibits)
+    assert all(exhibit.sheets for exhibit in document.exhibits)
     expected = estimate(made.cohort, made.table, "pohar-perme", [1, 5, 10, 15, 20], made.analysis)
     found = sheets["Net survival"]["pohar_perme_estimate"]
     assert list(found) == pytest.approx(list(expected["estimate"]), rel=1e-12, nan_ok=True)
@@ -131,13 +134,13 @@ def test_the_flow_accounts_for_every_row():
     made = report_inputs(frame, Analysis(filters=[Filter(column="stage", values=["IV"])]))
     kept = int((frame["stage"][3:] == "IV").sum())
     document = make_document(made)
-    assert sheets_of(document)["Cohort flow"].to_numpy().tolist() == [
+    assert sheets_of(document)["Cohort flow"].iloc[:, :3].to_numpy().tolist() == [
         ["Rows read", 0, 500],
         ["Missing date of diagnosis", 3, 497],
         ["Outside the filters", 497 - kept, kept],
         ["Patients analysed", 0, kept],
     ]
-    assert "imulated" not in text_of(document).partition("</style>")[2]
+    assert "imulated" not in text_of(document)
 
 
 def awkward_cohorts():
@@ -213,3 +216,36 @@ def test_the_command_needs_no_file_for_an_example_and_overwrites_no_input(tmp_pa
     assert "takes no cohort" in netsurv("report", saved, "--output", output, "--cohort", saved).err
     assert "one of the input files" in netsurv("report", saved, "--output", saved).err
     assert ".html or .xlsx" in netsurv("report", saved, "--output", tmp_path / "a.pdf").err
+
+
+@pytest.mark.slow
+def test_the_report_can_hold_every_exhibit_each_with_its_assumptions():
+    keys = [entry.key for topic in TOPICS.values() for entry in topic.entries]
+    assert len(keys) == len(set(keys))
+    quick = ModelChoices(resampling={"samples": 10})
+    made = report_inputs(
+        "colorectal", Analysis(by="stage", inflate=16), ReportChoices(added=keys), quick
+    )
+    document = make_document(made)
+    assert len(document.exhibits) > 45
+    for exhibit in document.exhibits:
+        inflated = exhibit.assumptions.analysis.inflate == 16
+        assert exhibit.sentence.startswith("Suppose that") == inflated, exhibit.name
+        assert ("rates × 1.16" in exhibit.assumptions.line) == inflated, exhibit.name
+        for sheet in exhibit.sheets:
+            assert exhibit.sheet(sheet).columns[-1].endswith("warnings"), sheet
+        if exhibit.has_figure:
+            validated(exhibit.figure)
+    names = {exhibit.name for exhibit in document.exhibits}
+    print(names, [s.missing for s in document.sections])
+    assert {"selection", "stability", "back-test"} <= names
+
+
+def test_the_report_opens_with_the_findings_and_leaves_out_illustrative_corrections(whole):
+    headings = re.findall("<h2>(.*?)</h2>", text_of(whole[1]))
+    assert headings[:4] == ["Findings", "Warnings", "Patients", "Methods"]
+    assert not [one.name for one in whole[1].exhibits if "correction" in one.name]
+    asked = make_document(
+        report_inputs("lung", None, ReportChoices(sections=(), added=["corrections"]))
+    )
+    assert [one.name for one in asked.exhibits if "correction" in one.name]

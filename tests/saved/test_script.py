@@ -12,10 +12,11 @@ from netsurv_core.analyses.models.specification import ModelSpec
 from netsurv_core.analyses.teaching.cohorts import draw
 from netsurv_core.base.exports import to_csv
 from netsurv_core.data.analysis import Analysis, Filter
+from netsurv_core.exhibits.exhibit import Exhibit
 from netsurv_core.reading.files import Source
 from netsurv_core.reading.life_tables import export_life_table
-from netsurv_core.report.content import ReportInputs
-from netsurv_core.report.document import make_section
+from netsurv_core.report.contents import TOPICS
+from netsurv_core.report.inputs import ReportInputs
 from netsurv_core.saved.saving import open_analysis
 from netsurv_core.saved.script import LABORATORY_FILE, TABLE_FILE, python_script
 from netsurv_core.simulation.examples import example_frame
@@ -25,6 +26,17 @@ from tests.saved.builders import EVERY_SECTION, VERSION_1, report_inputs
 @pytest.fixture(autouse=True)
 def in_a_folder_of_its_own(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+def sheet_of(made, topic, sheet):
+    """A sheet of the report's workbook, without the columns of assumptions."""
+    for entry in TOPICS[topic].entries:
+        found = entry.make(made)
+        for exhibit in [found] if isinstance(found, Exhibit) else found:
+            if sheet in exhibit.sheets:
+                numbers = exhibit.sheet(sheet)
+                return numbers.iloc[:, : numbers.columns.get_loc("cohort")]
+    raise KeyError(sheet)
 
 
 def assert_repeats(made):
@@ -37,7 +49,7 @@ def assert_repeats(made):
     assert used <= set(netsurv_core.__all__)
     exec(script, names)
     assert names["analysis"] == made.saved.analysis
-    reported = make_section(made, "survival").exhibits[0].numbers["Net survival"]
+    reported = sheet_of(made, "survival", "Net survival")
     for method, rows in names["estimates"].groupby("method"):
         for column in ("estimate", "lower"):
             expected = reported[f"{method.replace('-', '_')}_{column}"]
@@ -58,13 +70,29 @@ def test_the_concordance_and_the_model_when_the_report_has_them():
     )
     made = report_inputs("breast", analysis, EVERY_SECTION, ModelChoices(model=spec))
     names = assert_repeats(made)
-    agreement = make_section(made, "concordance").exhibits[0].numbers["Agreement"]
+    agreement = sheet_of(made, "concordance", "Agreement")
     pd.testing.assert_frame_equal(names["agreement"], agreement)
-    reported = make_section(made, "models").exhibits[0].numbers["Model coefficients"]
+    reported = sheet_of(made, "models", "Model coefficients")
     assert list(names["models"]) == ["relative", "cause-specific"]
     repeated = pd.concat(names["models"], names=["setting"]).reset_index(level=0)
     pd.testing.assert_frame_equal(repeated, reported, rtol=1e-9)
     assert not {"agreement", "models"} & set(assert_repeats(report_inputs("breast")))
+
+
+def test_the_contrast_and_the_imputed_survival(tmp_path):
+    frame = example_frame("colorectal")
+    frame["stage"] = frame["stage"].mask(frame["id"] % 6 == 0)
+    frame.to_csv(tmp_path / "mine.csv", index=False)
+    spec = ModelSpec(terms=["age_at_diagnosis", "stage"], impute=["stage"], imputations=5)
+    choices = ModelChoices(model=spec, exposure="stage", exposure_reference="II")
+    made = report_inputs(frame, None, EVERY_SECTION, choices)
+    names = assert_repeats(made)
+    repeated = names["contrasts"]["relative"]
+    reported = sheet_of(made, "models", "Adjusted survival").query("setting == 'relative'")
+    both = repeated.merge(reported, on=["level", "years"])
+    assert len(both) == 4
+    assert list(both["difference_x"]) == pytest.approx(list(both["difference_y"]), rel=1e-9)
+    assert names["imputed"]["group"].nunique() == 4
 
 
 def test_a_model_that_fails_gives_its_reason(capsys):
