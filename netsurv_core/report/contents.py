@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from netsurv_core.base.errors import NetsurvError
-from netsurv_core.data.matching import match
 from netsurv_core.exhibits.exhibit import Exhibit
 from netsurv_core.report import (
     causes,
@@ -55,20 +54,8 @@ def make_entry(inputs: ReportInputs, entry: Entry) -> Sequence[Exhibit] | str:
     """The entry's exhibits, or the reason why the data do not allow them."""
     try:
         if entry.needs_life_table:
-            _require_life_table(inputs)
+            inputs.require_life_table()
         made = entry.make(inputs)
     except NetsurvError as reason:
         return str(reason)
     return [made] if isinstance(made, Exhibit) else made
-
-
-def _require_life_table(inputs: ReportInputs) -> None:
-    inputs.cohort.require_demographics("This")
-    try:
-        match(inputs.everyone().cohort, inputs.table)
-    except NetsurvError:
-        # The original message quotes the cell that has no rates.
-        raise NetsurvError(
-            "The life table does not match the cohort's sexes or strata. The Life tables page says "
-            "why."
-        ) from None

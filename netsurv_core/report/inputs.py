@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from netsurv_core.base.errors import NetsurvError
 from netsurv_core.data.analysis import Analysis, Split
 from netsurv_core.data.cohort import Cohort
 from netsurv_core.data.life_table import LifeTable
@@ -52,6 +53,17 @@ class ReportInputs:
 
     def everyone(self) -> Group:
         return self._everyone
+
+    def require_life_table(self) -> None:
+        self.cohort.require_demographics("This")
+        try:
+            self._everyone.population  # noqa: B018 - reading it matches the table, once
+        except NetsurvError:
+            # The original message quotes the cell that has no rates.
+            raise NetsurvError(
+                "The life table does not match the cohort's sexes or strata. The Life tables page "
+                "says why."
+            ) from None
 
     # Kept, since a group remembers its curves for the entries that follow.
     @cached_property
