@@ -136,6 +136,7 @@ export default function mount({ data: bytes, parentElement, setStateValue }) {
   room.update ??= (data.part === "figure" ? mountFigure : mountSteps)(room, room.line, data.view);
   room.update(data);
   return () => {
+    if (room.isConnected) return; // it is also called when newer data overtake these
     room.line.close();
     if (!room.contains(mounted.figure?.root ?? null)) return;
     mounted.figure.controls.remove();

@@ -189,6 +189,7 @@ def test_splits_filters_and_options(visit):
     )
     headings = HEADINGS | {"cause-specific-km": "Unweighted Kaplan-Meier"}
     assert_shows(visitor, example_cohort("breast"), read_life_table("finland"), analysis, headings)
+    assert visitor.slider(INFLATE).is_visible()
     assert "diagnosis up to 74" in visitor.assumptions("compare")
 
 

@@ -103,6 +103,14 @@ def test_a_split_says_that_it_is_standardised():
     assert exhibit.figure.layout.yaxis.title.text == "Standardised net survival"
 
 
+def test_a_split_warns_once_and_explains_each_group():
+    analysis = Analysis(by="stage", horizon=20)
+    groups = list(each_group(example_cohort("breast"), FINLAND, (), analysis.by))
+    exhibit = comparison_exhibit(groups, analysis)
+    assert sum("oldest patients" in one for one in exhibit.warnings) == 1
+    assert sum("aged 100 or more" in one for one in exhibit.remarks) > 1
+
+
 def test_a_curve_that_leaves_the_figure_is_explained():
     group = Group(SIMPLE, make_table(0.02))
     said = [

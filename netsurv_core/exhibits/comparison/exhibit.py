@@ -8,6 +8,7 @@ import pandas as pd
 
 from netsurv_core.analyses.comparison import curves
 from netsurv_core.analyses.comparison.curves import RELATIVE, ComparisonPoints, table_years
+from netsurv_core.base.wording import joined
 from netsurv_core.data.analysis import Analysis
 from netsurv_core.data.cohort import Cohort
 from netsurv_core.data.life_table import LifeTable
@@ -97,27 +98,37 @@ def _lacks_an_interval(points: ComparisonPoints) -> bool:
 
 
 def _warnings_and_remarks(points: Sequence[ComparisonPoints]) -> tuple[list[str], list[str]]:
-    """A mark at the end of the figure is a warning. Any other mark is explained in a remark."""
-    warnings, remarks, doubtful = {}, {}, 0
+    """Every reason to doubt a number is a remark, and the gravest are warnings too.
+
+    A split has one warning of each kind, and its remarks speak of the groups one by one.
+    """
+    remarks: dict[str, list[str]] = {}
+    overshooting: dict[str, list[str]] = {}
+    at_end, too_few_old = [], []
     for reading in points:
         one, title = reading.comparison, text.group_title(reading.comparison.group)
-        tabled, relative = table_years(one.analysis), one.curves[RELATIVE]
+        tabled, relative = np.array(table_years(one.analysis)), one.curves[RELATIVE]
         end = reading.years[reading.drawn & np.isfinite(reading.points[RELATIVE]["estimate"])][-1:]
-        at_end = text.why_unreliable(one, end.tolist())
-        doubtful += bool(at_end)
-        warnings[title] = [
-            *(at_end[:1] if len(points) == 1 else ()),
-            *above_one(relative, "Relative survival", np.array(tabled)),
-            *too_old(one.group, relative, np.array(tabled)),
-        ]
+        at_end += text.why_unreliable(one, end.tolist())[:1]
+        for said in above_one(relative, "Relative survival", tabled):
+            overshooting.setdefault(said, []).append(title)
+        too_few_old += (old := too_old(one.group, relative, tabled))
         remarks[title] = [
             *text.why_unreliable(one, [*tabled, *end]),
+            *old,
             *(note for found in one.curves.values() for note in found.notes),
         ]
-    said = list(merge_notes(warnings))
-    if doubtful and len(points) > 1:
-        said.append(f"In {doubtful} of the {len(points)} groups a curve ends unreliable.")
-    return said, list(merge_notes(remarks))
+    if len(points) == 1:
+        return [*at_end, *overshooting, *too_few_old], list(merge_notes(remarks))
+    warnings = [f"{joined(titles)}: {said}" for said, titles in overshooting.items()]
+    if at_end:
+        warnings.append(f"A curve ends unreliable in {len(at_end)} of the {len(points)} groups.")
+    if too_few_old:
+        warnings.append(
+            f"In {len(too_few_old)} of the {len(points)} groups, the oldest patients would reach "
+            "ages that hardly anyone lives to, so late relative survival tends to be too low."
+        )
+    return warnings, list(merge_notes(remarks))
 
 
 def _caption(points: Sequence[ComparisonPoints]) -> str:

@@ -90,10 +90,9 @@ def _render(groups: Sequence[Group], everyone: Group, analysis: Analysis, whole_
     }
     for panel in data["view"]["outline"]["panels"]:
         panel["atRisk"] = [_not_small(count) for count in panel["atRisk"]]
-    template = Environment(autoescape=True, undefined=StrictUndefined).from_string(
-        live.source("offline.html")
-    )
-    return template.render(
+    environment = Environment(autoescape=True, undefined=StrictUndefined)
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}  # and keys in order
+    return environment.from_string(live.source("offline.html")).render(
         whole_page=whole_page,
         exhibit=exhibit,
         data=data,
