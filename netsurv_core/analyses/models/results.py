@@ -56,13 +56,6 @@ class Fits:
         return np.union1d(landmarks, [self.quoted_year(analysis, wanted)])
 
 
-def __getattr__(name: str) -> object:
-    """`model` now lives in exhibits.models.public. This goes once its users have moved."""
-    if name != "model":
-        raise AttributeError(name)
-    return __import__("netsurv_core.exhibits.models.public", fromlist=[name]).model
-
-
 def what_models_use(analysis: Analysis) -> Analysis:
     """The analysis without the settings that leave a model alone, to key a cache."""
     return analysis.but(by=(), standardise=None, conditional=0.0, horizon=1.0, weights="cohort")

@@ -216,8 +216,8 @@ def _imputed_sentence(rows: pd.DataFrame, column: str, years: float) -> str:
         return f"{at_years(years)} there is no estimate for any level of {column}."
     row = rows.loc[changes.idxmax()]
     return (
-        f"{at_years(years)}, imputing makes the most difference for {column} “{row['level']}” in the "
-        f"{row['setting']} setting: its net survival is "
+        f"{at_years(years)}, imputing makes the most difference for {column} “{row['level']}” in "
+        f"the {row['setting']} setting: its net survival is "
         f"{percent_with_interval(row['estimate'], row['lower'], row['upper'])}, against "
         f"{percent(row['complete_case_estimate'])} among the complete cases."
     )
