@@ -29,6 +29,8 @@ def _model(inputs: ReportInputs) -> ModelSpec:
 
 def _spec(inputs: ReportInputs, exposure: str | None = None) -> ModelSpec:
     """The model, unless it would list the values of a column that singles out patients."""
+    if inputs.cohort.expected_hazard is None:
+        inputs.require_life_table()  # or the fit's own message would quote a patient's cell
     spec, identifiers = _model(inputs), inputs.identifiers
     listed = [name for name in spec.covariates if has_levels(identifiers, name, spec.categorical)]
     for name in filter(None, [*listed, spec.cluster, exposure]):
@@ -64,7 +66,7 @@ def _contrast(inputs: ReportInputs) -> Exhibit:
     exposure = choices.exposure or next(iter(offered_exposures(inputs.cohort)), None)
     if exposure is None:
         raise NoEstimate("The cohort has no column with groups to compare.")
-    _spec(inputs, exposure)
+    _spec(inputs, exposure)  # for its checks
     spec = choices.contrast_model(inputs.cohort, exposure)
     return contrasts.contrast_exhibit(
         inputs.everyone(), inputs.analysis, spec, exposure, choices.years
