@@ -3,7 +3,10 @@ import io
 import pandas as pd
 import pytest
 
-from netsurv_core.simulation.examples import EXAMPLES, example_frame
+from netsurv_core.simulation.examples import example_frame, example_menu
+from tests.reading.cohorts.clean import ALL, DEAD, dated, timed
+
+LUNG = example_menu()["geneva-lung"]
 
 PATIENTS = """sex,birth_date,diagnosis_date,exit_date,status,<b>**site**</b>
 1,01/02/1930,07/09/1977,03/04/1980,1,colon
@@ -23,7 +26,11 @@ def saved(tmp_path):
 
 
 def facts(visitor):
-    return {row["Cohort"]: row["Value"] for row in visitor.table("cohort")}
+    return {row["Level"] or row["Characteristic"]: row["Value"] for row in visitor.table("cohort")}
+
+
+def checks(visitor):
+    return {row["Check"]: row["Result"] for row in visitor.table("checks")}
 
 
 def in_use(visitor):
@@ -32,16 +39,16 @@ def in_use(visitor):
 
 def test_an_example_is_labelled_and_the_template_reads_back(visit, saved):
     visitor = visit("data")
-    visitor.click(EXAMPLES["lung"].title)
+    visitor.click(LUNG)
     assert facts(visitor)["Patients"] == "500"
     assert "simulated" in in_use(visitor)
 
     visitor.upload("Cohort file", saved("mine.csv", visitor.download("Download a template")))
     assert facts(visitor)["Died of the cancer"] == "2 (28.6%)"
     assert "simulated" not in in_use(visitor)
-    assert "Is that their population?" in visitor.text
+    assert "Which population do the patients in mine.csv come from?" in visitor.text
 
-    visitor.click(EXAMPLES["lung"].title)
+    visitor.click(LUNG)
     visitor.click("Back to mine.csv")
     assert facts(visitor)["Patients"] == "7"
 
@@ -52,6 +59,7 @@ def test_questions_are_answered_and_the_answers_survive_other_pages(visit, saved
     assert "simulated" in in_use(visitor)
     visitor.click("day first: 01/02/1930 is 1 February 1930")
     visitor.click("dead is 1 and 2")
+    visitor.choose("Life table", "Slovenia")
     visitor.click("0 is female, 1 is male")
     visitor.click("the cancer is 1")
     shown = facts(visitor)
@@ -112,8 +120,7 @@ def test_a_sheet_is_chosen_and_its_columns_are_mapped(visit, tmp_path):
 def test_a_laboratory_cohort_is_described_and_the_file_comes_back_with_its_table(visit, saved):
     visitor = visit("data")
     visitor.upload("Cohort file", saved("mine.csv", visitor.download("Download a template")))
-    visitor.go("Life tables")
-    visitor.choose("Bundled table", "Denmark")
+    visitor.choose("Life table", "Denmark")
     visitor.go("Learn")
     visitor.click("Laboratory")
     visitor.click("Use one of these cohorts on the other pages")
@@ -121,7 +128,54 @@ def test_a_laboratory_cohort_is_described_and_the_file_comes_back_with_its_table
     assert facts(visitor)["Patients"] == "1,000"
     assert "simulated in the laboratory" in visitor.text
 
-    visitor.click(EXAMPLES["lung"].title)
+    visitor.click(LUNG)
     visitor.click("Back to mine.csv")
     assert facts(visitor)["Patients"] == "7"
+    assert "Denmark" in in_use(visitor)
+
+
+def test_three_troubled_files_go_through_their_questions_with_nothing_lost(visit, saved):
+    visitor = visit("data")
+
+    def upload(name, table):
+        visitor.upload("Cohort file", saved(name, table.to_csv(index=False)))
+
+    def assert_everyone_is_there():
+        shown = facts(visitor)
+        assert shown["Patients"] == "300"
+        assert shown["Alive at exit"].startswith(f"{(~DEAD).sum()} ")
+        assert set(checks(visitor).values()) == {"Passed"}
+        return shown
+
+    # The status is the wrong way round, and some of the living have no date.
+    undated = ~DEAD & (ALL.index % 3 == 0)
+    upload(
+        "reversed.csv", dated(ALL, status=1 - ALL["dead"], exit_date=ALL["exit_date"].mask(undated))
+    )
+    assert "may be the wrong way round" in visitor.text
+    visitor.click("dead is 0")
+    visitor.click("they were alive on 31 December 2012, when the last of the living left")
+    visitor.choose("Life table", "Slovenia")
+    assert assert_everyone_is_there()["Person-years"] == f"{ALL['days'].sum() / 365.241:,.0f}"
+
+    # There is no column for sex, and the ages are in two units.
+    upload(
+        "men.csv", timed(ALL, sex=None, age=ALL["age_days"].where(ALL.index % 6 > 0, ALL["age"]))
+    )
+    assert "The cohort is still reversed.csv" in visitor.text
+    visitor.choose("Or everyone's sex", "male")
+    visitor.click("years up to 125, and days above that")
+    assert assert_everyone_is_there()["Male"] == "300 (100.0%)"
+
+    # The early deaths are in ICD-9, and some dates of birth are a stand-in.
+    early = (ALL["cause"] == "C18.9") & (ALL["exit_date"] < "2004")
+    births = ALL["birth_date"].mask(ALL.index % 50 == 0, pd.Timestamp("1900-01-01"))
+    upload("old.csv", dated(ALL, birth_date=births, cause=ALL["cause"].mask(early, "153.9")))
+    visitor.choose("Life table", "Denmark")
+    visitor.click("the commonest cancer site: C18-C21 and 153-154")
+    visitor.go("Compare")
+    visitor.go("Data")
+    of_cancer = ((ALL["cause"] == "C18.9") & (ALL.index % 50 > 0)).sum()
+    assert facts(visitor)["Died of the cancer"].startswith(f"{of_cancer} ")
+    assert checks(visitor)["Ages"] == "Needs a look"
     assert "Denmark" in in_use(visitor)

@@ -1,13 +1,17 @@
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from netsurv_core.analyses.cohort import summary
 from netsurv_core.data.analysis import Analysis, Filter
+from netsurv_core.exhibits.cohort.checks import checks_exhibit
 from netsurv_core.exhibits.cohort.flow import flow_exhibit
 from netsurv_core.exhibits.cohort.patients import patients_exhibit
+from netsurv_core.saved.privacy import cohort_notes
 from tests.builders import make_cohort, validated
+from tests.reading.cohorts.clean import ALL, dated, sheet
 from tests.reading.cohorts.files import read, sheet_of
 
 COHORT = make_cohort(
@@ -78,4 +82,31 @@ def test_the_flow_runs_from_the_rows_through_the_filters():
     found = flow_exhibit(reading.cohort, reading, women, filters)
     assert found.sentence == "Of 4 rows, 2 were left out."
     assert found.table["remaining"].tolist() == [4, 3, 2, 2]
-    assert "2 patients (sex is f). It is restricted to ages 15 to 99" in found.method
+    assert "2 patients (Sex is f). It is restricted to ages 15 to 99" in found.method
+
+
+def test_the_checks_say_what_passed_and_can_be_told_without_patients():
+    births = ALL["birth_date"].mask(ALL.index % 50 == 0, pd.Timestamp("1900-01-01"))
+    reading = read(
+        sheet(
+            dated(
+                ALL,
+                birth_date=births,
+                exit_date=ALL["exit_date"].astype(str).mask(ALL.index == 7, "32/13"),
+            )
+        )
+    )
+    whole = checks_exhibit(reading)
+    assert whole.sentence.endswith("needs a look under ages.")
+    assert dict(whole.table[["check", "result"]].to_numpy()) == {
+        "Vital status": "Passed",
+        "Rows left out": "Passed",
+        "Ages": "Needs a look",
+        "Dates and follow-up": "Passed",
+    }
+    shared = checks_exhibit(
+        reading, partial(cohort_notes, cohort=reading.cohort, options=reading.options)
+    )
+    for private in ("1900", "32/13", "(row"):
+        assert private in " ".join(whole.notes)
+        assert private not in " ".join(shared.notes) + shared.table.to_csv()

@@ -20,14 +20,18 @@ def without_birth_heaps(birth: Floats, diagnosis: Floats, name: str, account: Ac
     first = int(known.min())
     counts = np.bincount((known - first).astype(np.int64))
     stock = [int(day) - first for day in STOCK_DATES if 0 <= day - first < len(counts)]
-    commonest = np.argsort(-counts, kind="stable")[:_MOST_TRIED].tolist()
-    for at in dict.fromkeys([*stock, *commonest]):
+    shared = np.flatnonzero(counts >= 3)
+    commonest = shared[np.argsort(-counts[shared], kind="stable")[:_MOST_TRIED]]
+    for at in dict.fromkeys([*stock, *shared[:1].tolist(), *commonest.tolist()]):
         start = max(at - _NEARBY, 0)
         nearby = np.delete(counts[start : at + _NEARBY], at - start).max(initial=0)
-        if counts[at] < (3 if at in stock else 8) + 3 * nearby or counts[at] > len(known) / 2:
+        if not 3 + 2 * nearby <= counts[at] <= len(known) / 2:
             continue
         holders = account.kept & (birth == first + at)
         age = float(np.median(diagnosis[holders] - first - at)) / DAYS_PER_YEAR
+        # A few at an ordinary age can be one patient's several tumours.
+        if age < _TOO_OLD and counts[at] < 8 + 3 * nearby:
+            continue
         is_stand_in = at in stock and age >= _TOO_OLD and "birth-dates" not in account.accepted
         advice = "If it stands for an unknown date, blank those cells."
         if is_stand_in:

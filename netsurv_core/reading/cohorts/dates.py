@@ -30,10 +30,13 @@ _MOST = 0.8
 # 31129999 is no date, but 19779999 is a year whose month and day are unknown.
 _PLACEHOLDER = re.compile(
     r"[0/. -]+|[9/. -]+|9999[0-9/. -]*|(?!(18|19|20)[0-9]{2})[0-9]{2}\W?[0-9]{2}\W?9999"
+    r"|2958465|2936549|2932896"  # 31 December 9999 as Excel, Stata and R count it
 )
+_NO_DATES = (0, 99, 9999, 99999, 999999, 99999999, 2958465, 2936549, 2932896)
 _MAX_DISTINCT_DATES = 300_000
 _SECONDS_PER_DAY = 86_400
 _SPSS_ORIGIN = -141_428  # 14 October 1582, in days since 1970
+_GROUPED = re.compile(r"[1-9][0-9]?[,.'’\s][0-9]{3}")  # a year or a day number, as in 2,005
 _DAY_NUMBER = re.compile(r"-?[0-9]{1,5}([.,][0-9]+)?")
 _YEAR_DOT_MONTH = re.compile(r"((?:18|19|20|21)[0-9]{2})[.,]([0-9]{1,2})")
 _MONTH_AND_YEAR = re.compile(r"(0?[1-9]|1[0-2])\.?((?:18|19|20)[0-9]{2})")
@@ -120,6 +123,8 @@ def written_dates(column: pd.Series) -> WrittenDates:
     if not isinstance(column.dtype, pd.CategoricalDtype):
         return _from_numbers(name, index, values.to_numpy(dtype=np.float64))
     index, texts = _without_time_of_day(index, values)
+    if _mostly(np.array([bool(_GROUPED.fullmatch(text)) for text in texts[:200]])):
+        texts = [re.sub(r"\D", "", text) if _GROUPED.fullmatch(text) else text for text in texts]
     if mixed := _counts_among_dates(name, index, texts):
         return mixed
     sample = [text for text in texts[:: len(texts) // 200 + 1] if not _is_blank(text)]
@@ -264,7 +269,7 @@ def _from_numbers(
     """Years, decimal years, digits such as 19770907, or counts of days."""
     numbers = np.where(np.abs(numbers) < 1e15, numbers, np.nan)
     rows = spread(numbers, index[:: len(index) // 5_000 + 1], np.nan)
-    usual = rows[~np.isnan(rows) & ~np.isin(rows, (0, 99, 9999, 99999, 999999, 99999999))]
+    usual = rows[~np.isnan(rows) & ~np.isin(rows, _NO_DATES)]
     in_years = _mostly((usual >= 1800) & (usual < 2201))
     if in_years and (usual % 1 != 0).any():
         if np.isclose(usual * 100, np.round(usual * 100), rtol=0, atol=0.02).all():

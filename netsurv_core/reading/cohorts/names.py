@@ -56,6 +56,7 @@ def _time_to(event: str) -> str:
     since = f"((from|since)({_DIAGNOSIS}))?"
     return (
         f"{length}{since}(to|until|till|biszum|hasta|al)({event})({_UNIT})?"
+        f"|(time|days|months)({event})({_UNIT})?"
         f"|({event})({_TIME}|(in)?(days|months|years))({_UNIT})?(to)?"
     )
 

@@ -103,6 +103,8 @@ def _from_legend(column: Codes) -> dict[str, bool]:
     # "Alive at last contact (1=yes, 0=no)"
     subject = _named_outcome(column.name) if legend_in(column.name) else None
     subject = _named_outcome(column.description) if subject is None else subject
+    if subject is None and re.match(r"(?i)(is )?censored\b", column.description or column.name):
+        subject = False
     if subject is not None:
         letters |= {word: (word in YES) == subject for word in YES | NO if len(word) > 1}
     said = {code: letters.get(plain(x), died_in_words(x)) for code, x in legend.items()}

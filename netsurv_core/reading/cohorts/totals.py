@@ -66,8 +66,8 @@ def _has_summary_word(row: pd.Series) -> bool:
 
 
 def _sums_up(sheet: Sheet, row: int, totals: list[int]) -> bool:
-    """Whether one of the row's numbers is its column's sum, or two are their columns' means."""
-    means = 0
+    """Whether one of the row's numbers is its column's sum, or two are means or counts."""
+    summaries = 0
     for name in sheet.frame.columns[sheet.frame.iloc[row].notna()]:
         try:
             numbers = parse_numbers(sheet.frame[name], sheet.decimal_comma)
@@ -79,5 +79,6 @@ def _sums_up(sheet: Sheet, row: int, totals: list[int]) -> bool:
             continue
         if own > 2 * others.max() and np.isclose(own, others.sum(), rtol=1e-4):
             return True
-        means += own not in others and np.isclose(own, others.mean(), rtol=5e-3)
-    return means >= 2
+        is_mean = np.isclose(own, others.mean(), rtol=5e-3)
+        summaries += own not in others and (is_mean or own == len(others))
+    return summaries >= 2

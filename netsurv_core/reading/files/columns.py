@@ -17,6 +17,7 @@ Column: TypeAlias = np.ndarray | pd.Categorical
 
 BLANKS = " \t\r\n\v\f\u00a0\u2007\u2009\u200b\u202f\u3000\ufeff"
 SECONDS_PER_DAY = 86_400
+_MOST_LEVELS = 50_000  # a column with more holds ids or measurements
 _EXCEL_TEXT_FORMULA = r'^="([^"]*)"$'  # how some exports keep leading zeros
 _FIRST_SECOND, _LAST_SECOND = -62_135_596_800, 253_402_300_799  # the years 1 to 9999
 
@@ -33,6 +34,7 @@ def coded_column(codes: np.ndarray, texts: pa.Array, distinct: bool = True) -> p
     trimmed = pc.utf8_trim(texts, BLANKS)
     if pc.any(pc.starts_with(trimmed, '="')).as_py():
         trimmed = pc.replace_substring_regex(trimmed, _EXCEL_TEXT_FORMULA, r"\1")
+    trimmed = _one_spelling_of_accents(trimmed)
     filled = pc.not_equal(trimmed, "").fill_null(False)
     if not (distinct and trimmed.equals(texts) and pc.all(filled).as_py()):
         merged = pc.dictionary_encode(pc.if_else(filled, trimmed, None))
@@ -40,6 +42,15 @@ def coded_column(codes: np.ndarray, texts: pa.Array, distinct: bool = True) -> p
         trimmed = merged.dictionary
     levels = pd.Index(trimmed.to_pandas(deduplicate_objects=False))
     return pd.Categorical.from_codes(codes, dtype=pd.CategoricalDtype(levels), validate=False)
+
+
+def _one_spelling_of_accents(texts: pa.Array) -> pa.Array:
+    """An é that is one character and an é that is two, as macOS writes it, make one level."""
+    if len(texts) > _MOST_LEVELS or pc.all(pc.string_is_ascii(texts)).as_py() is not False:
+        return texts
+    written = texts.to_pylist()
+    composed = [text and unicodedata.normalize("NFC", text) for text in written]
+    return pa.array(composed, texts.type) if len(set(composed)) < len(set(written)) else texts
 
 
 def listed_column(codes: np.ndarray, texts: Sequence[str | None]) -> pd.Categorical:

@@ -138,6 +138,8 @@ def test_any_other_heap_of_births_or_of_age_99_is_pointed_out():
     heap = ALL.index % 12 == 0
     births = ALL["birth_date"].mask(heap, pd.Timestamp("1940-06-15"))
     assert said(reading(dated(ALL, birth_date=births)).warnings, "15 June 1940")
+    years = ALL["birth_date"].dt.year.mask(ALL.index % 60 == 0, 1900)
+    assert said(reading(dated(ALL, birth_date=None, yob=years)).warnings, "1900")
     assert said(reading(timed(ALL, age=ALL["age"].mask(heap, 99))).warnings, "is 99 for 25")
 
 
@@ -200,6 +202,11 @@ def test_day_numbers_mixed_with_dates_before_1900(form, first_year):
     )
     table = dated(old, birth_date=births, diagnosis_date=serial(old["diagnosis_date"]))
     assert_same_patients(reading(table).cohort, reading(dated(old)).cohort)
+
+
+def test_the_year_9999_as_a_day_number_is_no_date():
+    deaths = serial(ALL["exit_date"]).where(DEAD, 2958465)
+    assert_same_patients(reading(dated(ALL, status=None, death_date=deaths)).cohort, BY_DATES)
 
 
 def test_day_numbers_that_a_spreadsheet_made_with_day_and_month_swapped():
@@ -266,3 +273,9 @@ def test_survival_probabilities_and_swapped_sexes_among_expected_hazards():
         reading(timed(ALL, bhazard=np.exp(-ALL["bhazard"])))
     swapped = timed(ALL, bhazard=ALL["bhazard"], sex=np.where(ALL["sex"] == "male", "f", "m"))
     assert said(reading(swapped).warnings, "sexes may have been swapped")
+
+
+@pytest.mark.parametrize("mark", [",", ".", "\u00a0"])
+def test_a_year_with_a_thousands_mark(mark):
+    years = [f"{year:,}".replace(",", mark) for year in ALL["year_of_diagnosis"]]
+    assert_same_patients(reading(timed(ALL, year_of_diagnosis=years)).cohort, BY_TIMES)

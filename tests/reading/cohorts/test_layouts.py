@@ -115,8 +115,9 @@ NAMES = "sex,age,year_of_diagnosis,days,dead\n"
         f"{NAMES}{ROWS},,,,{DEAD.sum()}\n,{ALL['age'].mean():.1f},,{ALL['days'].mean():.1f},\n",
         f"{NAMES},,,{ALL['days'].sum()},{DEAD.sum()}\n{ROWS}",
         NAMES + ROWS.replace("\n", "\nSubtotal,,,4500,17\n", 2) + "Mean,70.1,2003,1800.5,0.7\n",
+        f"{NAMES}{ROWS}300,300,300,300,300\n",
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_comments_stacked_headings_and_totals_are_not_patients(text):
     assert_same_patients(reading(text).cohort, reading(timed(ALL)).cohort)

@@ -80,6 +80,7 @@ def test_the_evidence_settles_codes_that_have_no_custom(name, alive, dead):
         "(0) died (1) censored",
         "Dead (0) or alive (1)",
         "1 if alive",
+        "Censored (1=yes, 0=no)",
         "Alive at last contact (1=yes, 0=no)",
         "Vitalstatus 0=verstorben 1=lebend",
     ],

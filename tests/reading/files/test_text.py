@@ -188,3 +188,8 @@ def test_however_it_is_saved_each_patient_keeps_their_cells_and_row(
         sheet = read(file.getvalue().encode(encoding))
     assert cells(sheet) == expected
     assert sheet.rows.tolist() == numbers
+
+
+def test_two_ways_to_write_an_accent_are_one_level():
+    sheet = read("id,town\n1,Gen\u00e8ve\n2,Gene\u0300ve\n".encode())
+    assert list(sheet.frame["town"].cat.categories) == ["Gen\u00e8ve"]
