@@ -290,6 +290,12 @@ def test_every_row_of_the_file_is_accounted_for(exclude_dco):
     assert run.main_rows.query("site == 'Lung'")["reliable"].iloc[0]
 
 
+def test_one_late_date_does_not_make_the_other_survivors_lost():
+    days = [400] * 3 + [3650] * 96 + [6000]
+    run = run_of(make_cohort(days, False, age=np.linspace(40, 80, 100)))
+    assert run.quality["lost"]["all"] == 3 and run.window[1] == 2009
+
+
 def test_own_names_keep_their_spelling_and_a_standard_can_be_overruled():
     cohort = of_sites(SMALL, "C34.1", "C61", "C43.5")
     names = (

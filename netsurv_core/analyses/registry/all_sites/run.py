@@ -56,7 +56,7 @@ class RegistryRun:
     everyone: Group
     sites: Sequence[Site]
     years: float  # the time that the figures show
-    closing_date: float
+    closing_date: float  # as given, or else where follow-up ends for most of the living
     quality: pd.DataFrame
     main_rows: pd.DataFrame  # by sex and period, and by area
     window: tuple[int, int]
@@ -95,7 +95,7 @@ def run_registry(
     sites = _sites(everyone, selection, choices)
     years = min(sorted(choices.times), key=lambda time: abs(time - _QUOTED_YEARS))
 
-    closing = everyone.closing_date
+    closing = _usual_closing_date(everyone)
     diagnosed = everyone.cohort.diagnosis_year
     first, last = int(diagnosed.min()), int(diagnosed.max())
     window = comparisons.latest_window(first, last, _last_year_before(closing))
@@ -183,6 +183,14 @@ def _each(sites: Sequence[Site], progress: Progress) -> Iterable[Site]:
 def _in_order(sites: Sequence[SiteRows]) -> pd.DataFrame:
     table = pd.DataFrame([row for cells in sites for cell in sorted(cells) for row in cells[cell]])
     return table.astype({"patients": "Int64", "deaths": "Int64"})
+
+
+def _usual_closing_date(everyone: Group) -> float:
+    """Not the very last exit: one late date would make all the other survivors look lost."""
+    cohort = everyone.cohort
+    if cohort.closing_date is not None or cohort.dead.all():
+        return everyone.closing_date
+    return float(np.quantile((cohort.diagnosis + cohort.days)[~cohort.dead], 0.75))
 
 
 def _last_year_before(date: float) -> int:

@@ -63,7 +63,8 @@ def _all_sites(run: RegistryRun) -> Exhibit:
         "all-sites-areas",
         f"{words.measure(run)} by area, over all the sites",
         words.assumptions(run),
-        f"Over all the sites together, {_how_many_outside(areas, 'areas')}{_named_outliers(areas)}",
+        "Over all the sites together, "
+        f"{_how_many_outside(areas, 'areas')}{_named_outliers(run, areas)}",
         draw=partial(small_panels, panel, "Precision", y_title, {"tickformat": "~s"}),
         printed=printed,
         numbers={"Areas over all sites": areas},
@@ -100,9 +101,12 @@ def _each_site(run: RegistryRun) -> Exhibit:
     )
     outside = _how_many_outside(areas, what)
     if len(run.sites) == 1:
-        said = outside[0].upper() + outside[1:] + _named_outliers(areas)
+        said = outside[0].upper() + outside[1:] + _named_outliers(run, areas)
     elif alone:
-        said = f"For {words.in_sentence(run, areas['site'][0])}, {outside}{_named_outliers(areas)}"
+        said = (
+            f"For {words.in_sentence(run, areas['site'][0])}, "
+            f"{outside}{_named_outliers(run, areas)}"
+        )
     else:
         said = f"Taking each site alone, {outside}"
     return Exhibit(
@@ -135,9 +139,13 @@ def _how_many_outside(areas: pd.DataFrame, what: str) -> str:
     )
 
 
-def _named_outliers(areas: pd.DataFrame) -> str:
+def _named_outliers(run: RegistryRun, areas: pd.DataFrame) -> str:
     outer = areas[areas["outside_998"]].sort_values("z")
-    sides = {"lower": outer["area"][outer["z"] < 0], "higher": outer["area"][outer["z"] > 0]}
+    # A bare number would not read as an area.
+    named = outer["area"].map(
+        lambda area: f"{run.selection.area_column} {area}" if area.isdigit() else area
+    )
+    sides = {"lower": named[outer["z"] < 0], "higher": named[outer["z"] > 0]}
     return "".join(
         f" Survival is clearly {side} in {joined(names)}."
         for side, names in sides.items()

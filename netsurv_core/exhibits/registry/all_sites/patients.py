@@ -23,7 +23,8 @@ _MEANINGS = {
     "certificate_only": "Death certificate only is a share of the patients analysed and of any "
     "who were left out for that reason.",
     "no_follow_up": "No follow-up is a death or an exit within a day of diagnosis.",
-    "lost": "The lost were last seen alive over a year before follow-up closed.",
+    "lost": "The lost were last seen alive over a year before follow-up closed, which it had by "
+    "{closing}.",
     "unknown_cause": "Unknown causes are a share of the deaths, and do not affect net survival "
     "here.",
 }
@@ -54,6 +55,10 @@ def quality_exhibit(run: RegistryRun) -> Exhibit:
         )
         if len(table) > 1:
             text.loc[len(text)] = ["All sites", *_totals(table, shown)]
+    closing = words.date_in_words(run.closing_date)
+    if run.everyone.cohort.closing_date is None:
+        closing += " for three quarters of the living"
+    meanings = " ".join(_MEANINGS[name] for name in shown).format(closing=closing)
     unrecognised = pd.DataFrame(
         [(code, None if limit else rows) for code, rows in run.selection.unrecognised.items()],
         columns=["code", "rows"],
@@ -67,7 +72,7 @@ def quality_exhibit(run: RegistryRun) -> Exhibit:
         numbers={"Data quality": table.reset_index()}
         | ({"Unrecognised codes": unrecognised} if len(unrecognised) else {}),
         caption="A row is left out under the first reason that applies. "
-        f"{' '.join(_MEANINGS[name] for name in shown)}{words.key_to(run, text)}",
+        f"{meanings}{words.key_to(run, text)}",
         remarks=[
             f"The file does not say enough to count: {'; '.join(lacking)}." if lacking else ""
         ],

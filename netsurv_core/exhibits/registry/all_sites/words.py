@@ -109,7 +109,8 @@ def methods_paragraph(run: RegistryRun) -> str:
     times = joined(f"{time:g}" for time in run.sites[0].times)
     said = [
         f"We analysed {who} aged {selection.ages[0]} to {selection.ages[1]} at diagnosis, who were "
-        f"diagnosed in {diagnosed(run)} and followed up to {_date(run.closing_date)}.",
+        f"diagnosed in {diagnosed(run)} and followed up to "
+        f"{date_in_words(run.everyone.closing_date)}.",
         f"The analysis was restricted to patients for whom {filters}." if filters else "",
         *_rules_applied(run),
         "Sites were grouped by their ICD-10 codes." if selection.by_code else "",
@@ -188,6 +189,6 @@ def _rules_applied(run: RegistryRun) -> list[str]:
     ]
 
 
-def _date(days: float) -> str:
+def date_in_words(days: float) -> str:
     date = pd.Timestamp(str(iso_dates(days)))
     return f"{date.day} {date.month_name()} {date.year}"
