@@ -69,7 +69,7 @@ def in_bands(hazard: Floats) -> Floats:
 
 def _curve_through(nodes: Floats, ceiling: Floats) -> Floats:
     """A cubic in the log rate from age 1, then from 100 a logistic through the last two nodes."""
-    middles = np.arange(1, LAST_AGE + 1) + 0.5
+    middles = np.arange(1, LAST_AGE + 1, dtype=np.float64) + 0.5
     cubic = np.exp(monotone_cubic(_NODE_AGES, nodes, middles[middles < 100]))
     logits = nodes[..., -2:] - np.log(ceiling - np.exp(nodes[..., -2:]))
     slope = np.maximum(np.diff(logits), 0) / (_NODE_AGES[-1] - _NODE_AGES[-2])

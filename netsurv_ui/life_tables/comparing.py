@@ -112,8 +112,15 @@ def _side_by_side(
     key = f"two-tables-ratio-{bool(tool)}"
     as_ratio = right.toggle("Rates as a ratio", bool(tool), key=key, persist_state="session")
     try:
-        survival, rates = two_tables_exhibits(
-            work.everyone(), first, second, work.analysis, as_ratio, tool, by
+        survival, rates = work.cached(
+            two_tables_exhibits,
+            work.everyone(),
+            first,
+            second,
+            work.analysis.baseline(),
+            as_ratio,
+            tool,
+            by,
         )
     except NetsurvError as problem:
         reason = problem.question if isinstance(problem, AmbiguousInput) else problem

@@ -28,6 +28,11 @@ from netsurv_core.reading.files import Source, read_sheet
 from netsurv_core.reading.life_tables import export_life_table, read_life_table_sources
 from netsurv_core.reading.life_tables.comparison_cohort import read_comparison_cohort
 from netsurv_core.reading.life_tables.counts import read_counts, read_shares
+from netsurv_core.report.contents import make_entry
+from netsurv_core.report.inputs import ReportInputs
+from netsurv_core.report.life_tables import ENTRIES
+from netsurv_core.saved.format import Origin, Pages
+from netsurv_core.saved.saving import save
 from tests.builders import make_cohort, make_table, random_cohort, validated
 from tests.reading.life_tables.files import csv
 
@@ -44,6 +49,7 @@ def volunteers():
     return cohort, smooth(lexis_counts(cohort))
 
 
+@pytest.mark.slow
 def test_every_example_gives_a_simulated_table_that_reads_back_unchanged(volunteers):
     less = without_cancer(FINLAND, read_shares([examples.example_shares()]))
     for table in (
@@ -167,3 +173,18 @@ def test_a_caveat_survives_every_way_of_deriving_a_table_and_reaches_the_exhibit
     for exhibit in two_tables_exhibits(Group(BREAST, FINLAND), FINLAND, less, Analysis()):
         assert f"{less.name}: {swiss.caveats[0]}" in exhibit.notes
         assert set(exhibit.table["second_life_table"]) == {less.name}
+
+
+def test_the_report_holds_every_exhibit_of_the_page():
+    def tool(group, analysis):
+        return two_tables_exhibits(group, FINLAND, FINLAND.scaled(2, "Mine"), analysis)
+
+    saved = save(BREAST, Origin(example="breast"), FINLAND, "finland", Analysis(), Pages.of({}))
+    inputs = ReportInputs(saved, BREAST, FINLAND, None, (("smoothing", tool),))
+    made = {entry.key: make_entry(inputs, entry) for entry in ENTRIES}
+    assert "Open that tool first" in made["by-level"]
+    assert "with Mine" in made["smoothing"][0].sentence
+    assert "with Finland (UN)" in made["two-tables"][0].sentence
+    assert made["life-table-rates"][0].sheets == ["Rates"]
+    assert "Coverage" in made["life-table-coverage"][0].sheets
+    assert "standardised mortality ratio" in made["mortality-ratio"][0].sentence

@@ -29,10 +29,7 @@ def two_tables_exhibits(
     `built_by` names the tool that made the second table.
     """
     analysis = analysis.baseline()
-    found = group.remembered(
-        ("two tables", first, second, analysis, by),
-        lambda: compare_tables(group, first, second, analysis, by),
-    )
+    found = compare_tables(group, first, second, analysis, by)
     assumptions, name = _assumptions(group, first, second, analysis), built_by or "two-tables"
     survival = Exhibit(
         f"{name}-survival",
