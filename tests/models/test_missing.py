@@ -150,8 +150,8 @@ def test_those_who_lack_a_covariate_are_described_before_any_fit():
     assert list(
         exhibit.printed.set_index("Covariate").loc[["size", "stage_seen"], "Treatment"]
     ) == ["Imputed", "Left out"]
-    assert "with '99' in coded count as known" in exhibit.sentence
-    assert "with 'Unknown' in worded count as known" in exhibit.sentence
+    assert "In coded, '99' (" in exhibit.sentence
+    assert "In worded, 'Unknown' (" in exhibit.sentence
 
 
 def test_the_exhibit_sets_imputed_survival_beside_the_complete_cases():

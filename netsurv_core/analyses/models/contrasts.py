@@ -262,7 +262,7 @@ def _further(found: dict[str, Floats], reference: int) -> dict[str, np.ndarray]:
     unadjusted = pool(survival - survival[:, [reference]], spread)
     avoidable = pool(found["avoidable"], found["avoidable_se"])
     observed = pool(survival, errors)
-    trusted = found.get("observed_reliable", np.ones_like(survival)).all(axis=0)
+    trusted = found.get("observed_reliable", np.ones_like(survival)).min(axis=0) > 0
     return {
         "avoidable_deaths": avoidable.estimate,
         **_limits("avoidable", avoidable),

@@ -52,8 +52,8 @@ def missing_exhibit(
     method, survival = ("pohar-perme", "net survival") if net else ("overall", "overall survival")
     found = who_lacks(group, used, spec, method, min(wanted_years, analysis.horizon))
     suspects = [
-        f"{counted(count, 'patient')} with '{value}' in {in_a_sentence(name)} count as known. If "
-        "it means missing, declare it so."
+        f"In {in_a_sentence(name)}, '{value}' ({counted(count, 'patient')}) is taken as a real "
+        "value. If it means missing, declare it so."
         for name in spec.covariates
         for value, count in suspect_values(cohort, spec, name).items()
     ]

@@ -24,7 +24,11 @@ def inclusion_figure(tables: Sequence[pd.DataFrame], effects: Sequence[str]) -> 
             "y": rows,
             "marker": {
                 "color": look_of(table).colour,
-                "pattern": {"shape": "/" * (index % 2), "fillmode": "overlay", "fgcolor": "white"},
+                "pattern": {
+                    "shape": "/" if index else "",
+                    "fillmode": "overlay",
+                    "fgcolor": "white",
+                },
             },
             "texttemplate": "%{x:.0%}",
             "textposition": "outside",
