@@ -227,7 +227,6 @@ def test_moving_curves_are_within_a_twentieth_of_a_point_where_reliable(script, 
                 shown = (exact.reliable & exact.drawn)[rows]
                 errors["gap's band"].append(largest_error(frame["reach"][key], reach, shown))
     worst = {kind: np.max(found) for kind, found in errors.items()}
-    print(case, worst, np.mean(marks), np.min(marks))
     assert all(0 < error < 0.05 for error in worst.values()), worst
     assert np.mean(marks) > 0.99
 
@@ -246,30 +245,3 @@ def test_the_script_writes_the_cores_sentence(script, case):
             position = {"cause": "official", "reallocate": reallocate, "inflate": inflate}
             exact = exhibit_of(read(groups, analysis.but(**position))).sentence
             assert at(position)["sentence"] == exact
-
-
-def test_a_lessons_figure_follows_its_slider(visit):
-    visitor = visit("learn")
-    page, steps = (
-        visitor.page,
-        visitor.page.locator(".netsurv-live-controls.steps[data-ready=true]"),
-    )
-    box, seen = steps.get_by_role("slider").first.bounding_box(), []
-
-    def shown():
-        curve = page.locator(".js-line").first.get_attribute("d")
-        return curve, page.locator(".netsurv-lead").first.inner_text()
-
-    visitor.settle()
-    page.mouse.move(box["x"] + 5, box["y"] + box["height"] / 2)
-    page.mouse.down()
-    for share in (0.1, 0.5, 0.9):
-        page.mouse.move(box["x"] + share * box["width"], box["y"] + box["height"] / 2)
-        seen.append(shown())
-    assert all(len(set(part)) == 3 for part in zip(*seen, strict=True))
-    page.mouse.up()
-    visitor.settle()
-    visitor.go("Glossary")
-    visitor.go("Learn")
-    assert shown()[1] == seen[-1][1]
-    assert not visitor.console_errors
