@@ -9,7 +9,7 @@ from netsurv_core.analyses.teaching.choices import LearnChoices
 from netsurv_core.exhibits.exhibit import Exhibit
 from netsurv_core.exhibits.teaching.lesson import Lesson, lesson_exhibit
 from netsurv_core.exhibits.teaching.lessons import LESSONS
-from netsurv_ui import controls, display, exhibit_view, live
+from netsurv_ui import display, exhibit_view, live
 from netsurv_ui.state import Workspace
 
 _OPEN = "learn-open-lesson"
@@ -32,9 +32,8 @@ def draw(work: Workspace) -> None:
 
 
 def _choose_lesson() -> Lesson:
-    def remember(position: int) -> None:
-        st.session_state[_OPEN] = position
-
+    # Nothing sets the box's value on an ordinary run: runs come unasked while a lesson's positions
+    # load, and one of them could undo the visitor's choice.
     position = st.session_state.get(_OPEN, 0)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader(LESSONS[position].question, anchor=False)
@@ -44,31 +43,26 @@ def _choose_lesson() -> Lesson:
             format_func=lambda index: f"{index + 1} · {LESSONS[index].title}",
             label_visibility="collapsed",
             width=200,
-            **controls.bound("learn-lesson", position, remember),
+            key=_OPEN,
+            persist_state="session",
         )
-        is_last = position == len(LESSONS) - 1
-        st.button("Next lesson", on_click=remember, args=(position + 1,), disabled=is_last)
+        st.button(
+            "Next lesson",
+            on_click=partial(st.session_state.update, {_OPEN: position + 1}),
+            disabled=position == len(LESSONS) - 1,
+        )
     return LESSONS[position]
 
 
 def _controls(work: Workspace, lesson: Lesson) -> None:
-    choices = work.choices(LearnChoices)
-    switches = [one for one in lesson.controls if isinstance(one.values[0], bool)]
+    chosen = lesson.chosen_values(work.choices(LearnChoices))
     sliders = [
-        live.Steps(
-            one.field,
-            one.label,
-            {value: one.words(value) for value in one.values},
-            getattr(choices, one.field),
-        )
-        for one in lesson.controls
-        if one not in switches
+        live.Steps(one.field, one.label, {step: one.words(step) for step in one.values}, value)
+        for one, value in zip(lesson.controls, chosen, strict=True)
     ]
-    switched = {one.field: getattr(choices, one.field) for one in switches}
-    exhibit_at = partial(_exhibit_at, lesson, **switched)
-    live.stepped_sliders(lesson.name, sliders, exhibit_at, partial(work.choose, LearnChoices))
-    for one in switches:
-        st.toggle(one.label, **controls.choice(work, LearnChoices, one.field))
+    live.stepped_sliders(
+        lesson.name, sliders, partial(_exhibit_at, lesson), partial(work.choose, LearnChoices)
+    )
 
 
 def _exhibit_at(lesson: Lesson, **values: Any) -> Exhibit:

@@ -65,8 +65,11 @@ def test_each_lesson_fits_the_screen_and_follows_its_control(visit, tmp_path):
 
     visitor.go("Compare")
     visitor.go("Learn")
+    assert LESSONS[-1].question in visitor.text
     visitor.choose("Lesson", "2 · Weights")
-    visitor.click("Show the weighted methods")
+    visitor.page.get_by_role("slider", name="Show the weighted methods").press("ArrowLeft")
+    expect(assumptions(visitor)).to_contain_text("weighted methods: No")
+    visitor.settle()
     assert lead(visitor) == lesson_exhibit(LESSONS[1], choices.but(weights=False)).sentence
 
 
