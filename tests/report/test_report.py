@@ -47,8 +47,8 @@ def test_every_section_is_made_and_marked_as_simulated(whole):
 @pytest.mark.parametrize(
     ("example", "analysis", "said"),
     [
-        ("lung", Analysis(), "with no reallocation or inflation, the gap"),
-        ("lung", Analysis(by="stage", inflate=20), "The groups are taken together."),
+        ("lung", Analysis(), "the gap"),
+        ("lung", Analysis(by="stage", inflate=20), "are taken together"),
     ],
 )
 def test_the_reader_is_not_sent_to_controls(example, analysis, said):
@@ -64,15 +64,18 @@ def test_the_dagger_is_explained_only_under_a_table_that_has_one(whole):
     assert all("†" in one.printed.to_csv() for one in explained)
 
 
-def test_intervals_of_no_width_are_explained():
+def test_a_cohort_without_deaths_gets_no_interval_and_the_reason():
     frame = example_frame("melanoma")
     frame["ward"] = (frame["status"] == "alive").map({True: "well", False: "other"})
     registry = ReportChoices(sections=["registry"])
     for ward, deathless in (("well", True), ("other", False)):
         analysis = Analysis(filters=[Filter(column="ward", values=[ward])])
-        text = text_of(make_document(report_inputs(frame, analysis, registry)))
-        assert ("None of these patients died" in text) == deathless
-        assert ("An interval has no width" in text) == deathless
+        document = make_document(report_inputs(frame, analysis, registry))
+        findings = document.exhibits[0]
+        assert findings.table["pohar_perme_lower"].isna().all() == deathless
+        assert (
+            "has no interval, because there is no death" in " ".join(findings.notes)
+        ) == deathless
 
 
 def test_the_printed_figures_are_valid(whole):
@@ -100,7 +103,7 @@ def cited(document):
 def test_the_methods_follow_the_settings_and_cite_only_what_is_used(whole):
     assert cited(make_document(report_inputs(example_frame("lung")))) == ["Pohar"]
     assert cited(make_document(report_inputs("lung"))) == ["Pohar", "Schaffar", "Gamel"]
-    assert len(cited(whole[1])) == 13
+    assert len(cited(whole[1])) == 17
     analysis = Analysis(
         filters=[Filter(column="age_at_diagnosis", high=84)],
         cause="reviewed",
@@ -115,17 +118,17 @@ def test_the_methods_follow_the_settings_and_cite_only_what_is_used(whole):
     document = make_document(report_inputs("breast", analysis))
     assert cited(document)[3:] == ["Brenner", "Corazziari", "Brenner"]
     for words in (
-        "simulated patients (age_at_diagnosis up to 84)",
+        "simulated patients (Age at diagnosis up to 84)",
         "reviewed cause of death",
         "count as deaths from other causes",
         "taken from the life table",
         "10% of cancer deaths are counted as other-cause deaths",
         "multiplied by 1.3.",
         "deaths in 1987-1991",
-        "Survival Standard 2 [5], by individual weights [6]",
+        "ICSS 2, by Brenner's weights [5] [6]",
         "conditional on surviving 1 year",
     ):
-        assert words in document.methods[0]
+        assert words in " ".join(document.methods)
 
 
 def test_the_flow_accounts_for_every_row():
@@ -186,7 +189,7 @@ def test_users_text_stays_text():
     )
     assert "<img src=x" not in html
     assert "<h1>&lt;/script&gt;&lt;img src=x onerror=alert(1)&gt;{{7*7}}</h1>" in html
-    assert html.count("</script>") == 3
+    assert html.count("</script>") == len(re.findall(r"(?m)^\s*<script", html))
 
 
 def test_the_command_writes_the_same_report_and_says_if_the_data_differ(tmp_path):

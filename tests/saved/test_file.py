@@ -50,7 +50,8 @@ def test_a_file_is_small_and_spells_out_defaults_and_guesses():
     assert len(data) < 6000
     assert set(content["analysis"]) == set(Analysis.model_fields)
     assert content["pages"]["models"]["model"]["terms"] == ["age_at_diagnosis", "stage", "grade"]
-    assert content["pages"]["sensitivity"]["geneva"]["ratios"][0] == ["1 least deprived", [0.77]]
+    ratios = content["pages"]["sensitivity"]["geneva"]["ratios"]
+    assert ratios[0] == ["1 least deprived", [0.77, 0.83, 0.91]]
     assert reopened(saved).saved == saved
 
 

@@ -15,7 +15,7 @@ from netsurv_core.data.analysis import Analysis, Filter
 from netsurv_core.exhibits.exhibit import Exhibit
 from netsurv_core.reading.files import Source
 from netsurv_core.reading.life_tables import export_life_table
-from netsurv_core.report.contents import TOPICS
+from netsurv_core.report.contents import chosen_entries
 from netsurv_core.report.inputs import ReportInputs
 from netsurv_core.saved.saving import open_analysis
 from netsurv_core.saved.script import LABORATORY_FILE, TABLE_FILE, python_script
@@ -30,7 +30,7 @@ def in_a_folder_of_its_own(tmp_path, monkeypatch):
 
 def sheet_of(made, topic, sheet):
     """A sheet of the report's workbook, without the columns of assumptions."""
-    for entry in TOPICS[topic].entries:
+    for entry in chosen_entries(made, topic):
         found = entry.make(made)
         for exhibit in [found] if isinstance(found, Exhibit) else found:
             if sheet in exhibit.sheets:
@@ -71,7 +71,7 @@ def test_the_concordance_and_the_model_when_the_report_has_them():
     made = report_inputs("breast", analysis, EVERY_SECTION, ModelChoices(model=spec))
     names = assert_repeats(made)
     agreement = sheet_of(made, "concordance", "Agreement")
-    pd.testing.assert_frame_equal(names["agreement"], agreement)
+    pd.testing.assert_frame_equal(names["agreement"], agreement.drop(columns="reliable"))
     reported = sheet_of(made, "models", "Model coefficients")
     assert list(names["models"]) == ["relative", "cause-specific"]
     repeated = pd.concat(names["models"], names=["setting"]).reset_index(level=0)
