@@ -151,11 +151,12 @@ def fresh_curve(group: Group, name: str, analysis: Analysis) -> Curve:
 
 def remembered_parts(group: Group, name: str, analysis: Analysis) -> Parts:
     """The fits behind `curve` for Pohar-Perme or the weighted cause-specific estimator."""
-    return group.remembered(
-        curve_key(name, analysis),
-        lambda: fitted_parts(group, analysis, _PRODUCTS[name]),
-        bulky=True,
+    shares, samples = zip(*group.samples(analysis), strict=True)
+    # A sample refers to its group, so remembering it too would keep a discarded group in memory.
+    fits = group.remembered(
+        curve_key(name, analysis), lambda: list(map(_PRODUCTS[name], samples)), bulky=True
     )
+    return list(zip(shares, samples, fits, strict=True))
 
 
 def curve_key(name: str, analysis: Analysis) -> Hashable:

@@ -1,12 +1,10 @@
 """What the two weighted estimators share: a daily product of surviving weight over a base."""
 
-from functools import cached_property
-
 import numpy as np
 
 from netsurv_core.base.units import Floats, Ints
 from netsurv_core.data.matching import Background
-from netsurv_core.estimators.curve import Curve, Scale, product_curve
+from netsurv_core.estimators.curve import Scale, product_curve
 from netsurv_core.estimators.influence import log_influence
 from netsurv_core.estimators.kernel import weight_sums
 from netsurv_core.estimators.risk_set import RiskSet
@@ -34,16 +32,15 @@ class WeightedProduct:
         self.relative = relative
         self.sums = weight_sums(risk_set, background, power)
         self._base = self.sums.previous if relative else self.sums.total
-        self.curve = self.curve_with(events)
-
-    def curve_with(self, events: Floats) -> Curve:
-        """The curve for other events under the same weights, with no further pass of the kernel."""
         sums = self.sums
-        scale: Scale = "log" if self.relative else "log-log"
+        # Not W − D, which the death of one huge weight would reduce to rounding.
+        self._surviving = sums.staying + risk_set.sum_at_exit((1 - events) * sums.at_exit)
         with np.errstate(all="ignore"):
-            factor = self._surviving(events) / self._base
-            variance = self.risk_set.sum_at_exit(events * sums.at_exit**2) / sums.total**2
-        return product_curve(self.risk_set, events, factor, variance, sums.effective_at_risk, scale)
+            factor = self._surviving / self._base
+            variance = risk_set.sum_at_exit(events * sums.at_exit**2) / sums.total**2
+        scale: Scale = "log" if relative else "log-log"
+        effective = sums.effective_at_risk
+        self.curve = product_curve(risk_set, events, factor, variance, effective, scale)
 
     def estimate_on(self, days: Ints) -> Floats:
         return self.curve.on(days)
@@ -55,7 +52,7 @@ class WeightedProduct:
             self.background.take(patients),
             self.power,
             self.events[patients],
-            self._own_surviving,
+            self._surviving,
             self._base,
             self.relative,
             days,
@@ -65,12 +62,4 @@ class WeightedProduct:
 
     def leverage(self) -> Floats:
         """By patient, how fast log survival falls with their `events`, from their exit on."""
-        return self.risk_set.share_at_death(self.sums.at_exit, self._own_surviving)
-
-    @cached_property
-    def _own_surviving(self) -> Floats:
-        return self._surviving(self.events)
-
-    def _surviving(self, events: Floats) -> Floats:
-        # Not W − D, which the death of one huge weight would reduce to rounding.
-        return self.sums.staying + self.risk_set.sum_at_exit((1 - events) * self.sums.at_exit)
+        return self.risk_set.share_at_death(self.sums.at_exit, self._surviving)

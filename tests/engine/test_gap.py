@@ -1,3 +1,4 @@
+import weakref
 from dataclasses import replace
 from unittest.mock import Mock
 
@@ -126,6 +127,14 @@ def test_a_slider_move_works_out_only_the_side_that_moved(slider, monkeypatch):
         calls.append(spy)
     pd.testing.assert_frame_equal(gap_with_interval(group, moved, years), fresh)
     assert [spy.call_count for spy in calls] == [1, 1]
+
+
+def test_what_a_group_remembers_goes_with_it():
+    group = Group(partly_unknown(200), TABLE)
+    gap_with_interval(group, Analysis(standardise="internal"), [3, 4])
+    patients = weakref.ref(group.cohort)
+    del group
+    assert patients() is None
 
 
 def test_a_cohort_too_large_to_remember_gets_the_same_interval(monkeypatch):
