@@ -14,6 +14,7 @@ from netsurv_core.data.counts import Counts, span
 from netsurv_core.data.life_table import LifeTable
 from netsurv_core.data.matching import sex_choices
 from netsurv_core.reading.files import Source, read_sheet
+from netsurv_core.reading.life_tables.age_bands import from_first_ages
 from netsurv_core.reading.life_tables.assemble import Gathered, gather
 from netsurv_core.reading.life_tables.bands import plain
 from netsurv_core.reading.life_tables.blocks import Block, find_blocks
@@ -111,7 +112,7 @@ def _gathered(
         cells = long_cells(kept, columns, options, notes)
         if "person_years" not in cells:
             cells["person_years"] = columns.values[0].per
-        frame = keep_true_strata(cells, options)
+        frame = from_first_ages(keep_true_strata(cells, options), notes)
         parts.append(Cells(frame, (), country, tuple(strata_of(cells)), constant_columns(cells)))
     named = [part.frame[["year", "last_year"]].drop_duplicates().to_numpy() for part in parts]
     periods = np.unique(np.concatenate(named), axis=0)

@@ -75,7 +75,8 @@ def _measure_column(frame: pd.DataFrame, headings: list[Heading]) -> str | None:
         is_text = isinstance(column.dtype, pd.CategoricalDtype)
         if is_text and not heading.axis and column.nunique() <= _MOST_MEASURES:
             named = {measure_named(str(label)) for label in column.dropna().unique()}
-            if named & set(PREFERRED):
+            # Alone, a word such as "Survey" or "Deaths" is more likely a source than a measure.
+            if named & set(PREFERRED if len(named - {None}) > 1 else ("rate", "qx", "px", "lx")):
                 counts[heading.text] = len(named - {None})
     return max(counts, key=counts.__getitem__, default=None)
 

@@ -15,7 +15,7 @@ from pydantic import BaseModel, ValidationError
 
 from netsurv_core.base.errors import NetsurvError
 from netsurv_core.base.exports import to_csv
-from netsurv_core.data.life_table import LifeTable
+from netsurv_core.data.life_table import WARNING, LifeTable
 from netsurv_core.reading.files import Sheet, Source
 from netsurv_core.reading.life_tables.cells import STRATUM
 from netsurv_core.reading.life_tables.grid import lay_out, refuse_holes
@@ -90,11 +90,13 @@ def with_saved_flags(table: LifeTable, sheet: Sheet) -> LifeTable:
     about = _about(sheet.frame[ABOUT]) if ABOUT in sheet.frame else None
     if about is None:
         return table
+    # Its rates may have been corrected since, and they are about to be checked afresh.
+    lasting = (caveat for caveat in about.caveats if not caveat.startswith(WARNING))
     return replace(
         table,
         simulated=table.simulated or about.simulated,
         open_ended=table.open_ended or about.open_ended,
-        caveats=tuple(dict.fromkeys((*table.caveats, *about.caveats))),
+        caveats=tuple(dict.fromkeys((*table.caveats, *lasting))),
     )
 
 
