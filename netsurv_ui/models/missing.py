@@ -40,7 +40,7 @@ def draw(work: Workspace) -> None:
     exhibit = _exhibit(work, spec)
     display.lead(exhibit.sentence)
     for name in spec.covariates:
-        if name in work.cohort.columns or name not in (AGE, YEAR, "sex"):
+        if not (work.cohort.has_demographics and name in (AGE, YEAR, "sex")):
             _controls(work, spec, name)
     if spec.impute:
         _imputation_controls(work, spec)
