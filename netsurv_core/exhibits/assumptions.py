@@ -80,11 +80,11 @@ class Assumptions:
         supposed = []
         if inflate:
             direction = "above" if inflate > 0 else "below"
-            supposed.append(f"background mortality is {abs(inflate):g}% {direction} the life table")
+            supposed.append(f"background mortality is {_size(inflate)} {direction} the life table")
         if reallocate > 0:
-            supposed.append(f"{reallocate:g}% of other-cause deaths were due to the cancer")
+            supposed.append(f"{_size(reallocate)} of other-cause deaths were due to the cancer")
         elif reallocate < 0:
-            supposed.append(f"{-reallocate:g}% of cancer deaths were due to other causes")
+            supposed.append(f"{_size(reallocate)} of cancer deaths were due to other causes")
         return f"Suppose that {' and that '.join(supposed)}." if supposed else ""
 
     @property
@@ -97,7 +97,8 @@ class Assumptions:
         if filters := describe_filters(analysis.filters):
             parts.append(f"Filters: {filters}")
         if self.life_table is not None:
-            inflated = f", rates × {1 + analysis.inflate / 100:g}" if analysis.inflate else ""
+            factor = round(1 + analysis.inflate / 100, 3)
+            inflated = f", rates × {factor:g}" if analysis.inflate else ""
             parts.append(f"Life table: {_named(self.life_table)}{inflated}")
         if self.uses_cause:
             parts.append(f"Cause of death: {', '.join(self._cause_in_words())}")
@@ -165,9 +166,9 @@ class Assumptions:
         if analysis.weights != usual.weights:
             said.append("weights from the life table")
         if analysis.reallocate > 0:
-            said.append(f"{analysis.reallocate:g}% of other-cause deaths moved to cancer")
+            said.append(f"{_size(analysis.reallocate)} of other-cause deaths moved to cancer")
         elif analysis.reallocate < 0:
-            said.append(f"{-analysis.reallocate:g}% of cancer deaths moved to other causes")
+            said.append(f"{_size(analysis.reallocate)} of cancer deaths moved to other causes")
         return said
 
 
@@ -201,6 +202,11 @@ def describe_standard(standard: Standard) -> str:
     if standard.merge_sparse:
         return f"{name}, by Brenner's weights with thin age groups merged"
     return f"{name}, by Brenner's weights" if standard.brenner else name
+
+
+def _size(percent: float) -> str:
+    """A tipping point has many decimals, which only the columns keep."""
+    return f"{abs(round(percent, 1) or percent):g}%"
 
 
 def _named(source: Cohort | LifeTable) -> str:
