@@ -98,6 +98,7 @@ def _figure(table: pd.DataFrame) -> go.Figure:
             "title": {"text": "Year of follow-up" if index == len(panels) // 2 else ""},
         }
         place = {"x": (left + right) / 2, "y": 1, "xref": "paper", "yref": "paper"}
+        place |= {"xanchor": "center"}
         title = "All ages" if age == ALL else f"Age<br>{age}"
         titles.append({"text": f"<b>{title}</b>", "yanchor": "bottom", "showarrow": False, **place})
         traces += [

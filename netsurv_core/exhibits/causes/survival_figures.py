@@ -134,7 +134,7 @@ def _side_by_side(
         traces,
         350,
         xaxis={**time, "domain": (0, 0.54)},
-        xaxis2={**time, "domain": (0.6, 1), "anchor": "y2"},
+        xaxis2={**time, "domain": (0.6, 1), "anchor": "y2", "title": {"text": "Years"}},
         yaxis={
             **style.PERCENT_AXIS,
             "title": {"text": survival_title},
