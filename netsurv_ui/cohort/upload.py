@@ -112,7 +112,7 @@ def discard_draft() -> None:
 def _attempt(source: Source, asked: CohortOptions, before: Upload | None) -> Upload:
     """The table of cells is reused unless the file, the sheet or the encoding has changed."""
     sheets: tuple[str, ...] = ()
-    sheet = None
+    sheet, asked = None, asked.upgraded()
     try:
         if before and before.source is source:
             sheets = before.sheets

@@ -16,7 +16,7 @@ _COLOURS = {
     summary.UNKNOWN: style.KAPLAN_MEIER.colour,
     summary.ALIVE: style.faded("#56B4E9", 0.6),
 }
-_GUTTER = 0.055
+_GUTTER = 0.04
 
 
 def cohort_figure(bands: pd.DataFrame) -> go.Figure:
@@ -31,15 +31,21 @@ def cohort_figure(bands: pd.DataFrame) -> go.Figure:
         right = min((place + 1) * (1 + _GUTTER) / len(panels) - _GUTTER, 1)
         layout[f"xaxis{axis}"] = {
             **style.YEARS_AXIS,
-            "title": {"text": variable},
+            "title": {"text": style.wrapped(variable, 10)},
             "domain": [left, right],
             "anchor": f"y{axis}",
             "tickformat": "d",
+            "automargin": True,
             **({"dtick": 1} if len(panel) <= 5 and variable != summary.AGE else {}),
         }
         layout[f"yaxis{axis}"] = {
             "anchor": f"x{axis}",
-            "title": {"text": "" if place else "Patients"},
+            # One scale for all, so that no labels stand between the panels on a narrow screen.
+            **(
+                {"matches": "y", "showticklabels": False}
+                if place
+                else {"title": {"text": "Patients"}}
+            ),
         }
         traces += [_bars(variable, panel, outcome, axis) for outcome in outcomes]
     legend = {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"}

@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from netsurv_core.analyses.cohort import summary
-from netsurv_core.base.labels import as_levels, band_labels
+from netsurv_core.base.labels import band_labels
 from netsurv_core.base.wording import counted, percent, year_span
-from netsurv_core.data.analysis import Analysis
+from netsurv_core.data.analysis import Analysis, Split
 from netsurv_core.data.cohort import Cohort
 from netsurv_core.engine.fractions import has_cause
+from netsurv_core.engine.grouping import MISSING, levels
 from netsurv_core.estimators.standardise import ICSS_CUTS
 from netsurv_core.exhibits.assumptions import Assumptions
 from netsurv_core.exhibits.cohort.figure import cohort_figure
@@ -85,14 +86,13 @@ def _counts(cohort: Cohort, outcome: pd.Categorical, columns: Sequence[str]) -> 
         ages = pd.Categorical.from_codes(group, band_labels(ICSS_CUTS, True))
         variables[summary.AGE] = ages.remove_unused_categories()
     for name in columns:
-        variables.setdefault(_readable(name), as_levels(cohort.columns[name]))
+        variables.setdefault(_readable(name), levels(cohort, Split(column=name)))
     variables["Outcome"] = outcome
     rows = []
     for name, values in variables.items():
-        missing, *tally = np.bincount(values.codes + 1, minlength=len(values.categories) + 1)
-        rows += [(name, *pair) for pair in zip(values.categories, tally, strict=True)]
-        if missing:
-            rows.append((name, "Not recorded", missing))
+        tally = np.bincount(values.codes, minlength=len(values.categories))
+        labels = ["Not recorded" if level == MISSING else level for level in values.categories]
+        rows += [(name, *pair) for pair in zip(labels, tally, strict=True)]
     counts = pd.DataFrame(rows, columns=["characteristic", "level", "patients"])
     return counts.assign(share=counts["patients"] / len(cohort))
 
@@ -118,6 +118,6 @@ def _printed(cohort: Cohort, counts: pd.DataFrame) -> pd.DataFrame:
             ages = f"{cohort.age.mean():.1f} ({cohort.age.min():.1f} to {cohort.age.max():.1f})"
             lines.insert(0, ("Mean (range)", ages))
         rows += [("" if place else name, *line) for place, line in enumerate(lines)]
-    rows.append(("Follow-up", "Median years to death or exit", f"{np.median(cohort.years):.1f}"))
+    rows.append(("Follow-up", "Median, years", f"{np.median(cohort.years):.1f}"))
     rows.append(("", "Person-years", f"{cohort.years.sum():,.0f}"))
     return pd.DataFrame(rows, columns=["Characteristic", "Level", "Value"])

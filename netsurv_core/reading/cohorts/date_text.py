@@ -7,6 +7,7 @@ import numpy as np
 
 from netsurv_core.base.labels import plain
 from netsurv_core.base.units import Ints
+from netsurv_core.reading.cohorts.status_words import stands_for_nothing
 
 # Year, month and day. An unknown month or day is 0, and a two-digit year is below 100.
 Parts = tuple[int, int, int]
@@ -38,7 +39,21 @@ _FILLERS = {"de", "del", "of", "st", "nd", "rd", "th", "er"}
 _WEEKDAY = re.compile(r"(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?")
 _UNKNOWN_PART = re.compile(r"(?i)\?\?|\*\*|(?<![a-z])(xx+|unk?|uu|uk|nk|na)(?![a-z])")
 _THREE_NUMBERS = re.compile(r"([0-9]{1,4})[-/. ]+([0-9]{1,2})[-/. ]+([0-9]{1,4})\.?")
+# 31129999 is no date, but 19779999 is a year whose month and day are unknown.
+_PLACEHOLDER = re.compile(
+    r"[0/. -]+|[9/. -]+|9999[0-9/. -]*|(?!(18|19|20)[0-9]{2})[0-9]{2}\W?[0-9]{2}\W?9999"
+    r"|2958465|2936549|2932896"  # 31 December 9999 as Excel, Stata and R count it
+)
 _ISO = re.compile(r"(?:1[89]|2[01])[0-9]{2}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12][0-9]|3[01])")
+
+
+def is_blank(text: str) -> bool:
+    """Also 00/00/0000 and the year 9999, which registries write where there is no date."""
+    return bool(_PLACEHOLDER.fullmatch(text)) or (not _is_digits(text) and stands_for_nothing(text))
+
+
+def _is_digits(text: str) -> bool:
+    return text[:1].isdigit() and text[-1:].isdigit()
 
 
 def all_readings(texts: list[str]) -> Ints:

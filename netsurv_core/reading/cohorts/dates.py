@@ -19,27 +19,25 @@ from netsurv_core.reading.cohorts.date_text import (
     ORDERS,
     TIME_OF_DAY,
     all_readings,
+    is_blank,
     readings,
 )
-from netsurv_core.reading.cohorts.status_words import stands_for_nothing
+from netsurv_core.reading.cohorts.month_spellings import (
+    as_month_and_year,
+    as_year_and_month,
+    as_year_dot_month,
+)
 from netsurv_core.reading.files import parse_numbers
 
 EARLIEST, LATEST = new_year([1800, 2201])
 _LARGEST_COUNT = 80_000  # of days; Excel reaches it in 2119
 _MOST = 0.8
-# 31129999 is no date, but 19779999 is a year whose month and day are unknown.
-_PLACEHOLDER = re.compile(
-    r"[0/. -]+|[9/. -]+|9999[0-9/. -]*|(?!(18|19|20)[0-9]{2})[0-9]{2}\W?[0-9]{2}\W?9999"
-    r"|2958465|2936549|2932896"  # 31 December 9999 as Excel, Stata and R count it
-)
 _NO_DATES = (0, 99, 9999, 99999, 999999, 99999999, 2958465, 2936549, 2932896)
 _MAX_DISTINCT_DATES = 300_000
 _SECONDS_PER_DAY = 86_400
 _SPSS_ORIGIN = -141_428  # 14 October 1582, in days since 1970
 _GROUPED = re.compile(r"[1-9][0-9]?[,.'’\s][0-9]{3}")  # a year or a day number, as in 2,005
 _DAY_NUMBER = re.compile(r"-?[0-9]{1,5}([.,][0-9]+)?")
-_YEAR_DOT_MONTH = re.compile(r"((?:18|19|20|21)[0-9]{2})[.,]([0-9]{1,2})")
-_MONTH_AND_YEAR = re.compile(r"(0?[1-9]|1[0-2])\.?((?:18|19|20)[0-9]{2})")
 WIDTH_IN_DAYS = np.array([0.0, 31.0, 366.0])  # of a date of each precision
 
 
@@ -86,7 +84,7 @@ class WrittenDates:
         days = np.where((days >= EARLIEST) & (days < LATEST), days, np.nan)
         unread = np.flatnonzero(np.isnan(days))
         blank = np.zeros(len(days), dtype=bool)
-        blank[unread] = [_is_blank(self.texts[place]) for place in unread]
+        blank[unread] = [is_blank(self.texts[place]) for place in unread]
         return Dates(
             spread(days, self.index, np.nan),
             spread(precision, self.index, np.int8(0)),
@@ -127,14 +125,14 @@ def written_dates(column: pd.Series) -> WrittenDates:
         texts = [re.sub(r"\D", "", text) if _GROUPED.fullmatch(text) else text for text in texts]
     if mixed := _counts_among_dates(name, index, texts):
         return mixed
-    sample = [text for text in texts[:: len(texts) // 200 + 1] if not _is_blank(text)]
+    sample = [text for text in texts[:: len(texts) // 200 + 1] if not is_blank(text)]
     if _mostly(np.array([_is_plain_number(text) for text in sample])):
         # A comma in a date is never a thousands mark.
         pointed = pd.Series([text.replace(",", ".") for text in texts], dtype="category", name=name)
         numbers = parse_numbers(pointed, False)
         if not any(len(text) > 4 and text.startswith("0") for text in sample):
             return _from_numbers(name, index, numbers, texts)
-    if months := _as_month_and_year(texts):
+    if months := as_month_and_year(texts):
         return replace(_from_texts(name, index, months), form="a month and a year, as in 091977")
     return _from_texts(name, index, texts)
 
@@ -147,21 +145,12 @@ def date_precision(column: pd.Series) -> Precision | None:
     written = written_dates(head)
     if written.counts is not None:
         return Precision.DAY
-    filled = ~np.array([_is_blank(text) for text in written.texts], dtype=bool)
+    filled = ~np.array([is_blank(text) for text in written.texts], dtype=bool)
     readable = (written.parts[:, :, 0] >= 0) & filled[:, None]
     if np.count_nonzero(readable.any(axis=1)) < max(1, filled.sum() / 2):
         return None
     _, month, day = written.parts[readable].T
     return Precision(int(np.median((day == 0).astype(int) + (month == 0))))
-
-
-def _is_blank(text: str) -> bool:
-    """Also 00/00/0000 and the year 9999, which registries write where there is no date."""
-    return bool(_PLACEHOLDER.fullmatch(text)) or (not _is_digits(text) and stands_for_nothing(text))
-
-
-def _is_digits(text: str) -> bool:
-    return text[:1].isdigit() and text[-1:].isdigit()
 
 
 def _is_plain_number(text: str) -> bool:
@@ -188,7 +177,7 @@ def _from_texts(name: str, index: Ints, texts: list[str]) -> WrittenDates:
         raise NetsurvError(f"'{name}' has too many different values to be dates. Choose another.")
     # Beside longer dates, 197709 has lost its day, and 31041 is a stray serial and not 3/10/41.
     beside_longer = any(len(text) >= 8 and readings(text) != (NO_DATE,) * 3 for text in texts)
-    spelt = _as_year_and_month(texts) if beside_longer else texts
+    spelt = as_year_and_month(texts) if beside_longer else texts
     return WrittenDates(name, index, texts, all_readings(spelt))
 
 
@@ -209,54 +198,6 @@ def _counts_among_dates(name: str, index: Ints, texts: list[str]) -> WrittenDate
     return replace(written, texts=texts, counts=counts, form="day numbers mixed with written dates")
 
 
-def _as_month_and_year(texts: list[str]) -> list[str] | None:
-    """Such as 091977 or 91977, where every value that is not blank is so written."""
-    spelt = []
-    for text in texts:
-        found = _MONTH_AND_YEAR.fullmatch(text)
-        if not found and not _is_blank(text):
-            return None
-        spelt.append(f"{found[2]}-{found[1]}" if found else text)
-    # Day numbers such as 41977 look the same, but never have a month past 7.
-    return spelt if any(text[4:5] == "-" and int(text[5:]) > 7 for text in spelt) else None
-
-
-def _as_year_dot_month(name: str, texts: list[str]) -> list[str] | None:
-    """2003.04 is April where no fraction passes .12. Decimal years would fill the whole range."""
-    found = [_YEAR_DOT_MONTH.fullmatch(text) for text in texts]
-    fractions = [match[2] for match in found if match]
-    longer = sum("." in text or "," in text for text in texts) - len(fractions)
-    if longer or len(fractions) < 3 or not any(len(one) == 2 and int(one) for one in fractions):
-        return None
-    if any(int(one) % 99 > 12 for one in fractions):
-        return None
-    is_padded = any(one.startswith("0") and int(one) for one in fractions)
-    if (
-        not is_padded
-        and "1" in fractions
-        and "10" not in fractions
-        and set(fractions) & set("23456789")
-    ):
-        raise NetsurvError(
-            f"'{name}' holds a year and a month, but a value such as "
-            f"'{next(text for text in texts if text.endswith('.1'))}' could be January or October. "
-            "Write it like 1977-01."
-        )
-    # As a number, 2003.10 loses its last zero.
-    october = {"1": "10"} if is_padded or "10" not in fractions else {}
-    return [
-        f"{match[1]}-{october.get(match[2], match[2])}" if match else text
-        for match, text in zip(found, texts, strict=True)
-    ]
-
-
-def _as_year_and_month(texts: list[str]) -> list[str]:
-    """Six digits as a year and a month, and five as no date."""
-    short = {text for text in texts if len(text) in (5, 6) and text.isdigit()}
-    spelt = {text: f"{text[:4]}-{text[4:]}" if len(text) == 6 else "" for text in short}
-    return [spelt.get(text, text) for text in texts]
-
-
 def _from_days(name: str, days: Floats) -> WrittenDates:
     index, values = pd.factorize(days)
     texts = values.astype(np.int64).astype("datetime64[D]").astype(str).tolist()
@@ -274,7 +215,7 @@ def _from_numbers(
     if in_years and (usual % 1 != 0).any():
         if np.isclose(usual * 100, np.round(usual * 100), rtol=0, atol=0.02).all():
             written = texts or [label_of(round(number, 2)) for number in numbers.tolist()]
-            if months := _as_year_dot_month(name, written):
+            if months := as_year_dot_month(name, written):
                 form = "a year and a month, as in 1977.09"
                 return replace(_from_texts(name, index, months), form=form)
         days = spread(_decimal_years(numbers), index, np.nan)
@@ -294,9 +235,9 @@ def _from_numbers(
         texts = None
     texts = texts or [label_of(number) for number in numbers.tolist()]
     if _mostly((usual >= 180_000) & (usual < 220_100) & (usual % 100 % 99 <= 12)):
-        written = _from_texts(name, index, _as_year_and_month(texts))
+        written = _from_texts(name, index, as_year_and_month(texts))
         return replace(written, form="a year and a month, as in 197709")
-    if months := _as_month_and_year(texts):
+    if months := as_month_and_year(texts):
         return replace(_from_texts(name, index, months), form="a month and a year, as in 091977")
     are_counts = _mostly(np.abs(usual) < _LARGEST_COUNT) and (np.abs(usual) > 366).any()
     if in_years or not are_counts:

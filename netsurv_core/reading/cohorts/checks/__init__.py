@@ -1,4 +1,7 @@
-"""The one step, after reading, that holds the parts of a file against each other."""
+"""The one step, after reading, that holds the parts of a file against each other.
+
+Causes of death are checked last, by `unmatched_causes`, once the registry rules have been applied.
+"""
 
 from collections.abc import Mapping
 
