@@ -66,8 +66,8 @@ def missing_exhibit(
         printed=pd.DataFrame(_missing_row(spec, one) for one in found),
         numbers={"Missing covariates": _missing_numbers(spec, found, method)} if found else {},
         caption=f"Survival is {survival}, with 95% intervals. Where it differs, leaving the "
-        "patients out can bias the results. A level of its own keeps them, but does not adjust them "
-        "for that covariate. Imputing does, if the values are missing at random."
+        "patients out can bias the results. A level of its own keeps them, but does not adjust "
+        "them for that covariate. Imputing does, if the values are missing at random."
         if found
         else "",
     )
