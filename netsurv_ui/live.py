@@ -46,8 +46,9 @@ class Part:
 
     def __init__(self, part: str, key: str) -> None:
         self._part, self._key = part, f"live-{key}"
+        self._request = st.session_state.pop(f"{self._key}-request", None) or {}
         # The names of the extras that the browser asks for on this run, or None if it asks nothing.
-        self.requested: list[str] | None = st.session_state.pop(f"{self._key}-request", None)
+        self.requested: list[str] | None = self._request.get("names")
 
     def ready_extras(self, extras: Mapping[str, Extra]) -> dict[str, str]:
         """Those that were asked for and are done. They are started one after another."""
@@ -69,12 +70,13 @@ class Part:
     ) -> None:
         def released() -> None:
             try:
-                on_release(self._said("release")["position"])
+                if release := self._said("release"):
+                    on_release(release["position"])
             except NetsurvError as problem:
                 st.toast(display.literal(problem), icon=":material/error:")
 
         def requested() -> None:
-            st.session_state[f"{self._key}-request"] = self._said("request")["names"]
+            st.session_state[f"{self._key}-request"] = self._said("request")
 
         data = {
             "part": self._part,
@@ -83,7 +85,7 @@ class Part:
             "extras": ready,
             "answers": self._said("release").get("id"),
             # A new value also makes the browser notice an answer that is otherwise the same.
-            "asked": self.requested is not None and self._said("request")["id"],
+            "asked": self._request.get("id"),
         }
         # As bytes, since Streamlit's own encoding would take longer than the statistics do.
         _component()(
