@@ -146,7 +146,7 @@ def _figure(panels: Panels, levels: list[str], columns: list[str], analysis: Ana
         layout[f"xaxis{x}"] = style.YEARS_AXIS | {
             **{"domain": across, "anchor": f"y{y}", "tickvals": ticks, "hoverformat": ".1f"},
             **{"range": (-margin, years[-1] + margin / 2), "zeroline": False},
-            "tickformat": "~g",
+            "ticktext": [f"{tick:g}" for tick in ticks],
             "title": {"text": "Years since diagnosis", "standoff": 4},
         }
         beside = {"title": {"text": ""}, "showticklabels": False} if column else {}
