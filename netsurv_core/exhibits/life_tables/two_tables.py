@@ -12,7 +12,13 @@ from netsurv_core.engine.group import Group
 from netsurv_core.exhibits.assumptions import Assumptions
 from netsurv_core.exhibits.exhibit import Exhibit
 from netsurv_core.exhibits.life_tables import building_figures
+from netsurv_core.exhibits.references import cite
 from netsurv_core.exhibits.sentences import net_survival, reliability_warning
+
+_HOW_BUILT = {
+    "without-cancer": " Its rates were multiplied by one minus the cancer's share of deaths "
+    f"{cite('talback2011')}.",
+}
 
 
 def two_tables_exhibits(
@@ -40,7 +46,8 @@ def two_tables_exhibits(
         numbers={"Survival under two tables": found.survival},
         caption=f"The dotted line is under {first.name}. Both are Pohar-Perme's estimate.",
         remarks=found.notes,
-        method=f"Net survival was estimated again under the life table “{second.name}”.",
+        method=f"Net survival was estimated again under the life table “{second.name}”."
+        + _HOW_BUILT.get(built_by, ""),
     )
     draw = building_figures.two_ratio_figure if as_ratio else building_figures.two_rates_figure
     columns = dict(zip(("first", "second"), found.names, strict=True))
