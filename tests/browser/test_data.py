@@ -123,7 +123,7 @@ def test_a_laboratory_cohort_is_described_and_the_file_comes_back_with_its_table
     visitor.choose("Life table", "Denmark")
     visitor.go("Learn")
     visitor.click("Laboratory")
-    visitor.click("Use one of these cohorts on the other pages")
+    visitor.click("Use a cohort on the other pages")
     visitor.go("Data")
     assert facts(visitor)["Patients"] == "1,000"
     assert "simulated in the laboratory" in visitor.text
