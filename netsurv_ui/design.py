@@ -45,6 +45,13 @@ def period(work: Workspace) -> None:
             max(last, window[1], first + 1),
             **setting(work, "period"),
         )
+        if window[1] > newest or work.analysis.hybrid:
+            st.toggle(
+                "Hybrid analysis",
+                help="For a window that runs past the last diagnoses: the latest patients count "
+                "from their diagnosis, so that the first years of follow-up have someone at risk.",
+                **setting(work, "hybrid"),
+            )
 
 
 def standard(work: Workspace) -> None:

@@ -21,6 +21,7 @@ from netsurv_ui.controls import bound, cuts
 from netsurv_ui.state import Workspace
 
 _MAX_LISTED_LEVELS = 500
+_OUTCOME_ROLES = ("status", "time", "death_time", "cause", "reviewed_cause")
 
 
 def filters(work: Workspace) -> None:
@@ -53,7 +54,19 @@ def split(work: Workspace) -> None:
 
 def split_choices(work: Workspace, *chosen: str) -> list[str]:
     """The columns to offer for a split, with any that a link or a saved analysis has chosen."""
-    return list(dict.fromkeys([*work.cached(grouping_names, work.cohort), *chosen]))
+    outcomes = _outcome_columns(work)
+    names = [name for name in work.cached(grouping_names, work.cohort) if name not in outcomes]
+    return list(dict.fromkeys([*names, *chosen]))
+
+
+def _outcome_columns(work: Workspace) -> set[str | None]:
+    """Survival by how or when follow-up ended would mean nothing."""
+    if work.cohort.simulated:
+        return set()
+    from netsurv_ui.cohort.upload import current_upload  # the first page need not load the readers
+
+    upload = current_upload(work)
+    return {upload.options.mapped.get(role) for role in _OUTCOME_ROLES} if upload else set()
 
 
 def _split_column(work: Workspace, position: int, label: str) -> None:
