@@ -34,7 +34,7 @@ def test_the_sentence_and_the_table():
     assert facts["Mean (range)"] == "47.0 (41.0 to 57.0)"
     assert facts["under 45"] == "2 (50.0%)"
     assert facts["Person-years"] == "8"
-    assert facts[summary.UNKNOWN] == "1 (25.0%)"
+    assert facts["Died, cause unknown"] == "1 (25.0%)"
 
 
 def test_bands_count_each_patient_by_outcome():

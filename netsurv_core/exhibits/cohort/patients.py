@@ -23,6 +23,8 @@ from netsurv_core.reading.cohorts.options import ROLES
 
 # The table gives these from the cohort itself, so the file's own columns would repeat them.
 _REPEATS_AGE_OR_YEAR = re.compile(r"(?i)age[ _.]?(gr|cat|band|class).*|year.*|period")
+# So that the printed table fits a phone.
+_SHORTER = {summary.OTHER: "Died, other cause", summary.UNKNOWN: "Died, cause unknown"}
 
 
 def patients_exhibit(
@@ -112,7 +114,8 @@ def _printed(cohort: Cohort, counts: pd.DataFrame) -> pd.DataFrame:
         rows.append(("Years of diagnosis", "", period))
     for name, part in counts.groupby("characteristic", sort=False):
         lines = [
-            (row.level, f"{row.patients:,} ({percent(row.share)})") for row in part.itertuples()
+            (_SHORTER.get(row.level, row.level), f"{row.patients:,} ({percent(row.share)})")
+            for row in part.itertuples()
         ]
         if name == summary.AGE:
             ages = f"{cohort.age.mean():.1f} ({cohort.age.min():.1f} to {cohort.age.max():.1f})"
