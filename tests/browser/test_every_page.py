@@ -17,12 +17,15 @@ PROGRAMMERS_WORDS = re.compile(r"\b(nan|NaN|inf|NaT|undefined)\b|<NA>")
 NO_PATIENTS = "No patients pass the filters"
 # Their tabs are the same whatever the cohort.
 NO_COHORT = ("Learn",)
+FIGURES_WITHOUT_ASSUMPTIONS = """() => [...document.querySelectorAll('.js-plotly-plot')].filter(
+    plot => !plot.closest('[class*=st-key-exhibit-]')?.querySelector('.netsurv-export')).length"""
 
 
 class Tour:
     """What each page or tab said, and which of them said it in an error box."""
 
-    def __init__(self, visitor, tabs_of=lambda title: title not in NO_COHORT):
+    def __init__(self, visitor, tabs_of=lambda title: title not in NO_COHORT, unfolds=()):
+        self.unfolds = unfolds  # the pages whose folded sections are opened too
         self.visitor, self.texts, self.refusals = visitor, {}, {}
         menu = visitor.page.get_by_test_id("stSidebarNav").get_by_role("link")
         titles = menu.locator("p").all_inner_texts()
@@ -42,12 +45,22 @@ class Tour:
         shown = part.locator(RESULT_OR_MESSAGE).or_(errors)
         expect(shown.locator("visible=true").first, f"{where} shows nothing").to_be_visible()
         self.visitor.settle(idle_ms=150)
+        if title in self.unfolds:
+            self._unfold(part)
         assert page.locator(".netsurv-heading h1").inner_text() == title
         assert not self.visitor.console_errors, where
         text = self.texts[where] = part.inner_text()
         assert part.get_by_test_id("stCode").count() or not PROGRAMMERS_WORDS.search(text), where
+        assert page.evaluate(FIGURES_WITHOUT_ASSUMPTIONS) == 0, where
         if refusals := errors.locator("visible=true").all_inner_texts():
             self.refusals[where] = refusals
+
+    def _unfold(self, part):
+        folded = part.locator("details:not([open]) > summary").locator("visible=true")
+        for _ in range(folded.count()):
+            if folded.count():
+                folded.first.click()
+                self.visitor.settle()
 
 
 def with_file(visit, path, table, *answers):
@@ -108,7 +121,7 @@ def tiny_and_coded(request, tmp_path):
 
 @pytest.mark.parametrize("example", EXAMPLES)
 def test_an_example(visit, example):
-    tour = Tour(visit(f"?example={example}"), tabs_of=lambda _: example == "breast")
+    tour = Tour(visit(f"?example={example}"), tabs_of=lambda _: example == "geneva-breast")
     assert EXAMPLES[example].title in tour.texts["Compare"]
     assert not tour.refusals
 
@@ -136,18 +149,20 @@ def test_a_filter_that_leaves_no_deaths(visit, tmp_path):
     filter_by(visitor, column)
     visitor.choose(column, value)
     visitor.page.keyboard.press("Escape")
-    tour = Tour(visitor)
-    filtered = f"Filtered to {alive.sum()} of {len(patients)} patients: {column} is {value}."
+    tour = Tour(visitor, unfolds=["Sensitivity"])
+    filtered = f"{alive.sum()} patients. Filters: {column} is {value}."
     assert filtered in tour.texts["Compare"]
     assert f"filtered to {alive.sum()} of" in tour.texts["Glossary"]
-    assert "No region is marked as compatible" in tour.texts["Sensitivity: Map of the gap"]
-    assert not re.search(r"gap \S+ \(", tour.texts["Sensitivity: Published corrections"])
+    assert (
+        "No region is marked as compatible" in tour.texts["Sensitivity: What would close the gap?"]
+    )
+    assert not re.search(r"gap \S+ \(", tour.texts["Sensitivity: Correct for a known bias"])
 
 
 def test_a_filter_that_leaves_no_patients(visit):
     visitor = visit()
-    filter_by(visitor, "age_at_diagnosis")
-    visitor.type("age_at_diagnosis from", 150)
+    filter_by(visitor, "Age at diagnosis")
+    visitor.type("Age at diagnosis from", 150)
     visitor.page.keyboard.press("Escape")
     tour = Tour(visitor)
     assert {"Compare", "Sensitivity", "Cause of death", "Models"} <= set(tour.refusals)
@@ -157,5 +172,5 @@ def test_a_filter_that_leaves_no_patients(visit):
 
     visitor.go("Sensitivity")
     visitor.click("Clear the filters")
-    assert "the gap is" in visitor.text
+    assert "Where does the gap arise?" in visitor.text and "points" in visitor.text
     assert "Clear the filters" not in visitor.text

@@ -184,8 +184,8 @@ def test_the_address_is_cleared_while_an_upload_is_in_use(visit, tmp_path):
     visitor.upload("Cohort file", tmp_path / "p.csv")
     assert query(visitor) == ""
     visitor.go("Compare")
+    visitor.choose("Life table", "Finland")
     visitor.nudge("Inflate the life table", 1)
-    visitor.click("Patients")
     visitor.choose("Split by", "private")
     assert query(visitor) == ""
     assert not [url for url in visitor.requests if "private" in url]

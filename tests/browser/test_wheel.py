@@ -20,8 +20,8 @@ def test_the_wheel_runs_the_whole_app_with_its_theme_from_any_folder(browser, tm
     with serve([command], cwd=tmp_path, env={"PYTHONPATH": str(site)}) as (address, _):
         visitor = Visitor(browser, address)
         assert len(visitor.table("compare")) == 5
-        chosen = visitor.page.get_by_role("radio", name="Official")
-        assert chosen.evaluate("button => getComputedStyle(button).color") == "rgb(31, 111, 120)"
         visitor.go("Life tables")
-        assert "Finland" in visitor.text
+        chosen = visitor.page.get_by_role("tab", selected=True)
+        assert chosen.evaluate("tab => getComputedStyle(tab).color") == "rgb(31, 111, 120)"
+        assert "Switzerland" in visitor.text
         visitor.context.close()
