@@ -139,6 +139,7 @@ def test_follow_up_can_be_ended_early():
 
 @pytest.mark.parametrize("analysis", [Analysis(), WINDOW], ids=["from diagnosis", "delayed entry"])
 @pytest.mark.parametrize("setting", ["relative", "cause-specific"])
+@pytest.mark.slow
 def test_intervals_cover_the_truth_95_times_in_100(setting, analysis):
     scores, curves = [], []
     for seed in range(200):

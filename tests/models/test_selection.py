@@ -62,6 +62,7 @@ def test_planted_effects_are_kept_and_null_ones_dropped(planted, criterion):
     assert "keeps exposed (time-dependent) and score (non-linear)." in said
 
 
+@pytest.mark.slow
 def test_over_many_cohorts_a_null_effect_stays_about_one_time_in_twenty():
     kept = [
         labels(select(start(draw(1000, seed, fading=0.6), baseline="natural"), Rule()))
