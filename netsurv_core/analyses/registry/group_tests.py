@@ -58,9 +58,18 @@ def compare_groups(
 ) -> pd.DataFrame:
     """Test that the groups of `by` have the same survival, over the first `until` years.
 
-    `graffeo` compares net survival by the life table, and `log-rank` compares deaths from the
-    cancer. By default every test that the data allow is run, over all of the follow-up. An empty
-    statistic means that there is none, and `attrs["notes"]` says why.
+    Args:
+        cohort: The patients.
+        life_table: The population's mortality. The log-rank test needs none.
+        by: The column, or columns, whose groups are compared.
+        strata: Columns within whose values the groups are compared.
+        until: The years of follow-up to use. By default, all of them.
+        methods: "graffeo" compares net survival by the life table, and "log-rank" compares deaths
+            from the cancer. By default, every test that the data allow.
+        analysis: The filters, the cause of death, the sliders and the period.
+
+    Returns:
+        One row a test. An empty statistic means that there is none, and `attrs["notes"]` says why.
 
     >>> from netsurv_core import example_cohort, read_life_table
     >>> found = compare_groups(example_cohort("breast"), read_life_table("finland"), "stage")
