@@ -61,9 +61,23 @@ def read_cohort(source: str | PathLike[str] | pd.DataFrame, **options: Any) -> C
 
 
 def read_life_table(*sources: str | PathLike[str], **options: Any) -> LifeTable:
-    """A bundled table by name, or one or more files. Assumptions are in the table's `notes`.
+    """A country's table, or one read from files. What was assumed is in the table's `notes`.
 
-    The options are the command line's without `table-`; `strata` is `--stratum`.
+    The reader asks where the files leave something open, and the options are the answers.
+
+    Args:
+        sources: A country's name or ISO code, or the paths of one or more files.
+        male, female: The files' code for each sex.
+        column: The heading of the values, where several could be meant.
+        measure: What the values are: "rate", "qx", "px", "lx", "deaths", "daily-rate",
+            "weekly-rate", "monthly-rate", "annual-qx" or "annual-px".
+        per: The number of people that a rate is given for, such as 100000.
+        country: The country to take from a file that has several.
+        sheet: The workbook's sheet, or the zip's member.
+        year: The year of a table that gives none.
+        encoding: The text's encoding, such as "cp1250".
+        decimal: The decimal mark, "point" or "comma".
+        strata: The cohort's column for each further stratum, such as {"race": "origin"}.
 
     >>> read_life_table("us-race").strata["sex"]
     ('male', 'female')

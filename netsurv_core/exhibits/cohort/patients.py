@@ -23,6 +23,7 @@ from netsurv_core.reading.cohorts.options import ROLES
 
 # The table gives these from the cohort itself, so the file's own columns would repeat them.
 _REPEATS_AGE_OR_YEAR = re.compile(r"(?i)age[ _.]?(gr|cat|band|class).*|year.*|period")
+_FEWEST_NAMED, _RARE = 5, "Rarer values"
 # So that the printed table fits a phone.
 _SHORTER = {summary.OTHER: "Died, other cause", summary.UNKNOWN: "Died, cause unknown"}
 
@@ -88,7 +89,7 @@ def _counts(cohort: Cohort, outcome: pd.Categorical, columns: Sequence[str]) -> 
         ages = pd.Categorical.from_codes(group, band_labels(ICSS_CUTS, True))
         variables[summary.AGE] = ages.remove_unused_categories()
     for name in columns:
-        variables.setdefault(_readable(name), levels(cohort, Split(column=name)))
+        variables.setdefault(_readable(name), _without_rare(levels(cohort, Split(column=name))))
     variables["Outcome"] = outcome
     rows = []
     for name, values in variables.items():
@@ -97,6 +98,21 @@ def _counts(cohort: Cohort, outcome: pd.Categorical, columns: Sequence[str]) -> 
         rows += [(name, *pair) for pair in zip(labels, tally, strict=True)]
     counts = pd.DataFrame(rows, columns=["characteristic", "level", "patients"])
     return counts.assign(share=counts["patients"] / len(cohort))
+
+
+def _without_rare(values: pd.Categorical) -> pd.Categorical:
+    """A level that only a few patients have could name them, so such levels are pooled."""
+    counts = np.bincount(values.codes, minlength=len(values.categories))
+    named = [
+        level
+        for level, count in zip(values.categories, counts, strict=True)
+        if count >= _FEWEST_NAMED or level == MISSING
+    ]
+    if len(named) == len(counts):
+        return values
+    pooled = list(dict.fromkeys([*named, _RARE]))
+    places = [pooled.index(level if level in named else _RARE) for level in values.categories]
+    return pd.Categorical.from_codes(np.array(places)[values.codes], pooled)
 
 
 def _sex_label(sex: str) -> str:

@@ -13,6 +13,7 @@ from netsurv_core.reading.cohorts.date_choices import in_words
 
 _MOST_ROWS = 50_000  # shares are as good from a sample
 _LAST_YEAR = 366.0
+_STRICT_RATIO = 5  # a sign with a lower one tells of a group, but not of one patient
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,8 +67,9 @@ class Evidence:
         return None
 
     def surely(self, died: bool) -> Bools | bool:
-        """The rows whose own sign says so, for those whose status is blank."""
-        return next((sign.rows for sign in self.signs if sign.of_death == died), False)
+        """The rows whose own signs say so, for those whose status is blank."""
+        strict = [s.rows for s in self.signs if s.of_death == died and s.ratio >= _STRICT_RATIO]
+        return np.logical_or.reduce(strict) if strict else False
 
 
 def recorded_death(rows: Bools, what: str, column: str) -> Sign:

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import accumulate
 
 import numpy as np
 import pandas as pd
@@ -115,10 +114,12 @@ def other_headings(
 
     A heading that was merged across columns stands in the first of them alone.
     """
-    rows = [body.cells(position) for position in np.flatnonzero(_subheadings(body))]
+    rows = [body.cells(position) for position in np.flatnonzero(_subheadings(body)).tolist()]
     top = [cell.strip(BLANKS) for cell in above[-1]] if above else []
     if len(top) >= len(body.columns) and any(top[1:]) and not top[0].startswith("#"):
-        rows.insert(0, dict(enumerate(accumulate(top, lambda before, cell: cell or before))))
+        for index in range(1, len(top)):
+            top[index] = top[index] or top[index - 1]
+        rows.insert(0, dict(enumerate(top)))
     used = _used(body.header, columns)
     headings = ([row.get(index, "") for row in rows] for index in used)
     found = (tuple(text for text in own if any(map(str.isalpha, text))) for own in headings)
