@@ -72,7 +72,7 @@ def test_a_cohort_without_deaths_gets_no_interval_and_the_reason():
         analysis = Analysis(filters=[Filter(column="ward", values=[ward])])
         document = make_document(report_inputs(frame, analysis, registry))
         findings = document.exhibits[0]
-        assert findings.table["pohar_perme_lower"].isna().all() == deathless
+        assert findings.sheet("Net survival")["pohar_perme_lower"].isna().all() == deathless
         assert (
             "has no interval, because there is no death" in " ".join(findings.notes)
         ) == deathless
@@ -240,8 +240,7 @@ def test_the_report_can_hold_every_exhibit_each_with_its_assumptions():
         if exhibit.has_figure:
             validated(exhibit.figure)
     names = {exhibit.name for exhibit in document.exhibits}
-    print(names, [s.missing for s in document.sections])
-    assert {"selection", "stability", "back-test"} <= names
+    assert {"selection-relative", "inclusion", "back-test"} <= names
 
 
 def test_the_report_opens_with_the_findings_and_leaves_out_illustrative_corrections(whole):

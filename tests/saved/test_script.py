@@ -88,7 +88,7 @@ def test_the_contrast_and_the_imputed_survival(tmp_path):
     made = report_inputs(frame, None, EVERY_SECTION, choices)
     names = assert_repeats(made)
     repeated = names["contrasts"]["relative"]
-    reported = sheet_of(made, "models", "Adjusted survival").query("setting == 'relative'")
+    reported = sheet_of(made, "models", "Contrasts").query("setting == 'relative'")
     both = repeated.merge(reported, on=["level", "years"])
     assert len(both) == 4
     assert list(both["difference_x"]) == pytest.approx(list(both["difference_y"]), rel=1e-9)
