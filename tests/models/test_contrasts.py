@@ -186,3 +186,10 @@ def test_the_page_s_reference_level_reaches_the_contrast():
     exhibit = contrast_exhibit(Group(COHORT, TABLE), Analysis(), spec, "deprived", 5)
     assert "higher for deprived “no” than for “yes”" in exhibit.sentence
     assert "avoidable" not in exhibit.sentence
+
+
+def test_the_table_behind_avoidable_deaths_is_named_beside_a_cohorts_own_hazards():
+    own = replace(COHORT, expected_hazard=np.full(len(COHORT), 0.01))
+    exhibit = contrast_exhibit(Group(own, TABLE), Analysis(), ModelSpec(terms=[AGE]), "deprived", 5)
+    assert f"Life table for avoidable deaths: {TABLE.name}." in exhibit.assumptions.line
+    assert "Population hazard: the cohort file's own" in exhibit.assumptions.line

@@ -35,7 +35,9 @@ def report_inputs(cohort, analysis=None, *choices, table="finland", name="mine.c
 
 
 def within(old, new):
-    """Whether JSON has all that it had. A later release may add settings."""
+    """Whether JSON has all that it had. A later release may add settings and roles."""
+    if isinstance(old, dict) and isinstance(old.get("columns"), list):
+        old, new = (one | {"columns": dict(one["columns"])} for one in (old, new))
     if isinstance(old, dict):
         return all(name in new and within(value, new[name]) for name, value in old.items())
     if isinstance(old, list):

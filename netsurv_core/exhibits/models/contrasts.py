@@ -74,6 +74,10 @@ def contrast_exhibit(
     curves = [one.curves for one in found]
     unwanted = _CHECK_COLUMNS if fits.first.imputed else [*_CHECK_COLUMNS, "missing_information"]
     tables = {"Contrasts": [one.table for one in found], "Adjusted survival curves": curves}
+    # A cohort's own hazards are known only at exit, so expected deaths still need the life table.
+    cohort, table, assumed_too = group.cohort, group.table, {}
+    if table and cohort.expected_hazard is not None and cohort.has_demographics:
+        assumed_too["life_table_for_avoidable_deaths"] = table.name
     return model_exhibit(
         fits,
         analysis,
@@ -82,6 +86,7 @@ def contrast_exhibit(
         contrast_sentence(found, quoted),
         draw=partial(level_curves, curves, exposure, "Adjusted net survival"),
         printed=_table(found, quoted),
+        assumed_too=assumed_too,
         numbers={
             sheet: pd.concat(parts).drop(columns=unwanted, errors="ignore")
             for sheet, parts in tables.items()

@@ -1,7 +1,8 @@
 """What a fitted model assumed, and what could make it mislead."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,7 @@ def model_exhibit(
     *,
     remarks: Sequence[str] = (),
     warnings: Sequence[str] = (),
+    assumed_too: Mapping[str, str] | None = None,
     **parts: Any,
 ) -> Exhibit:
     """An exhibit with the model's assumptions and warnings. `parts` are Exhibit's own."""
@@ -45,6 +47,7 @@ def model_exhibit(
     failures = [f"The {setting} model has no result. {why}" for setting, why in fits.failed.items()]
     said = [*failures, *warnings, *(caution for fit in fitted for caution in cautions(fit))]
     assumed = model_assumptions(fits.group, analysis, [fit.problem for fit in fitted])
+    assumed = replace(assumed, further={**assumed.further, **(assumed_too or {})})
     remarks = [*remarks, MISSING_AT_RANDOM] if fits.first.imputed else remarks
     return Exhibit(name, title, assumed, finding, remarks=remarks, warnings=said, **parts)
 

@@ -249,7 +249,8 @@ def _fit_notes(group: Group, analysis: Analysis, fit: FittedModel) -> list[str]:
         if group.cohort.expected_hazard is None:
             return [*said, *coverage_notes(group.cohort, group.table)]
         said.append(
-            "The relative model takes the cohort's own expected hazards, not the life table."
+            "The relative model takes the cohort's own expected hazards, not the life table. "
+            "Only a contrast's avoidable deaths use the life table."
         )
     return said
 
