@@ -127,11 +127,13 @@ class Visitor:
     def choose(self, label, option):
         """Pick an option in a select box or a multiselect."""
         box = self._widget("stSelectbox", label).or_(self._widget("stMultiSelect", label)).first
+        # Asked first, since a choice may take its box off the page.
+        is_multiselect = box.get_attribute("data-testid") == "stMultiSelect"
         box.locator("input").click()
         box.locator("input").fill(option)
         self.page.get_by_role("option", name=option, exact=True).first.click()
         # A multiselect's list stays open; in a select box, Escape would undo the choice.
-        if box.get_attribute("data-testid") == "stMultiSelect":
+        if is_multiselect:
             self.page.keyboard.press("Escape")
         self.settle()
 
@@ -191,7 +193,8 @@ class Visitor:
 
     @property
     def text(self):
-        return self.page.get_by_test_id("stMain").inner_text().replace("\u2060", "")
+        parts = self.page.locator("[data-testid=stMain], [data-testid=stDialog]").all_inner_texts()
+        return "\n".join(parts).replace("\u2060", "")
 
     def screenshot(self, path, height=None):
         """What the window shows, or a taller window's worth."""
