@@ -134,8 +134,10 @@ def test_a_file_without_a_cause(visit, without_cause):
 
 
 def test_a_tiny_file_whose_codes_need_explaining(visit, tiny_and_coded):
-    answers = ("dead is 1 and 3", "0 is female, 1 is male", "the cancer is 1")
-    tour = Tour(with_file(visit, tiny_and_coded, "Denmark", *answers))
+    visitor = with_file(visit, tiny_and_coded, "Denmark", "dead is 1 and 3", "the cancer is 1")
+    visitor.go("Data")
+    visitor.click("0 is female, 1 is male")  # asked once there is a life table to match
+    tour = Tour(visitor)
     assert "by cause of death" in tour.texts["Compare"]
 
 
