@@ -64,6 +64,7 @@ def results():
 
 
 @pytest.mark.parametrize("estimator", WEIGHTED, ids=" with ".join)
+@pytest.mark.slow
 class TestWeightedEstimators:
     def test_bias_is_within_simulation_error(self, results, estimator):
         found = results.loc[estimator]
