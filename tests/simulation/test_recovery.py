@@ -34,6 +34,9 @@ WEIGHTED = [
 ]
 
 
+pytestmark = pytest.mark.slow
+
+
 @pytest.fixture(scope="module")
 def results():
     """Bias, spread, mean standard error and coverage, by method, weights and time."""
@@ -64,7 +67,6 @@ def results():
 
 
 @pytest.mark.parametrize("estimator", WEIGHTED, ids=" with ".join)
-@pytest.mark.slow
 class TestWeightedEstimators:
     def test_bias_is_within_simulation_error(self, results, estimator):
         found = results.loc[estimator]
