@@ -87,7 +87,7 @@ class ShareInfluence:
         self._effects = np.vstack([*effects, np.zeros(len(days))])
         self._row = np.where(known, (deaths.cancer > 0) * len(count) + year, -1)
 
-    def of(self, sample: Sample, patients: slice = slice(None)) -> Floats | float:
+    def of(self, sample: Sample, patients: slice | Ints = slice(None)) -> Floats | float:
         """By patient of the sample and day."""
         if self._row is None:
             return 0.0

@@ -45,7 +45,7 @@ class WeightedProduct:
     def estimate_on(self, days: Ints) -> Floats:
         return self.curve.on(days)
 
-    def influence(self, days: Ints, patients: slice) -> Floats:
+    def influence(self, days: Ints, patients: slice | Ints) -> Floats:
         """By patient and increasing day, the estimate's derivative in that patient's frequency."""
         on_log = log_influence(
             self.risk_set.take(patients),

@@ -66,7 +66,7 @@ def _refuse_named_patients(work: Workspace) -> None:
     identifiers = Identifiers(
         work.cohort, upload.reading.options if upload and upload.reading else None
     )
-    refuse_named_patients(identifiers, work.table, work.analysis, Pages())
+    refuse_named_patients(identifiers, work.table, work.analysis, Pages.of({}))
     if any(map(identifiers.lists_patients, work.analysis.by)):
         raise NetsurvError("The split singles out patients.")
 

@@ -187,6 +187,7 @@ def test_the_address_is_cleared_while_an_upload_is_in_use(visit, tmp_path):
     visitor.choose("Life table", "Finland")
     visitor.nudge("Inflate the life table", 1)
     visitor.choose("Split by", "private")
+    assert b"private=a" in visitor.download("Download as an interactive page")
     assert query(visitor) == ""
     assert not [url for url in visitor.requests if "private" in url]
 

@@ -278,8 +278,10 @@ class _Panel:
         ]
         doubtful = (np.isfinite(estimates).all(axis=0) & ~self.reading.reliable)[self.shown]
         edges = np.flatnonzero(np.diff(doubtful, prepend=False, append=False))
-        shade = {"type": "rect", "fillcolor": style.faded(style.MUTED, 0.14), "line": {"width": 0}}
-        shade |= {
+        shade: dict[str, Any] = {
+            "type": "rect",
+            "fillcolor": style.faded(style.MUTED, 0.14),
+            "line": {"width": 0},
             "layer": "below",
             "xref": f"x{self.time}",
             "yref": "paper",

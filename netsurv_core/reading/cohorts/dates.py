@@ -235,8 +235,8 @@ def _from_numbers(
         texts = None
     texts = texts or [label_of(number) for number in numbers.tolist()]
     if _mostly((usual >= 180_000) & (usual < 220_100) & (usual % 100 % 99 <= 12)):
-        written = _from_texts(name, index, as_year_and_month(texts))
-        return replace(written, form="a year and a month, as in 197709")
+        dates = _from_texts(name, index, as_year_and_month(texts))
+        return replace(dates, form="a year and a month, as in 197709")
     if months := as_month_and_year(texts):
         return replace(_from_texts(name, index, months), form="a month and a year, as in 091977")
     are_counts = _mostly(np.abs(usual) < _LARGEST_COUNT) and (np.abs(usual) > 366).any()

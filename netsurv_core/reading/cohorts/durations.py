@@ -119,7 +119,7 @@ def _from_text(column: pd.Series, decimal_comma: bool | None, are_ages: bool) ->
     units: dict[int, str] = {}
     open_ended, bands = [], []
     unread = np.flatnonzero(np.isnan(numbers))
-    for place, text in zip(unread, texts[unread].tolist(), strict=True):
+    for place, text in zip(map(int, unread), texts[unread].tolist(), strict=True):
         if are_ages and (top := _OPEN_ENDED.fullmatch(text)):
             numbers[place] = float(top["first"] or top["low"]) + bool(top["above"])
             open_ended.append(text)
@@ -200,12 +200,12 @@ def follow_up(time: Amounts, unit: str, exact: bool, account: Account) -> tuple[
             return years, np.round(years * DAYS_PER_YEAR)
         account.assume(f"The whole months in '{time.name}' are taken as exact.")
     usable = (years >= 0) & (years <= MAX_FOLLOW_UP_YEARS)
-    exact = np.where(usable, years, 0) * DAYS_PER_YEAR
+    in_days = np.where(usable, years, 0) * DAYS_PER_YEAR
     # Times worked out from dates miss their day only by rounding, or by a year of 365.25 days.
-    near_days = (np.abs(exact - np.round(exact)) < 0.2 + 0.01 * exact / DAYS_PER_YEAR).all()
-    if near_days and len(pd.unique(exact[:1_000])) >= 10:
-        return years, np.round(exact)
-    return years, day_at(exact / DAYS_PER_YEAR).astype(np.float64)
+    near_days = (np.abs(in_days - np.round(in_days)) < 0.2 + 0.01 * in_days / DAYS_PER_YEAR).all()
+    if near_days and len(pd.unique(in_days[:1_000])) >= 10:
+        return years, np.round(in_days)
+    return years, day_at(in_days / DAYS_PER_YEAR).astype(np.float64)
 
 
 def _possible_units(time: Amounts) -> list[str]:

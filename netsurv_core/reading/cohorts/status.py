@@ -81,8 +81,8 @@ def read_status(
             "or 'alive' there."
         )
     account.exclude(unknown, "Unknown vital status")
-    died = column.rows_with(dead)
-    return Status(died, ~died & ~unknown, tuple(dead) if given is None else given)
+    is_dead = column.rows_with(dead)
+    return Status(is_dead, ~is_dead & ~unknown, tuple(dead) if given is None else given)
 
 
 def _is_unknown(label: str) -> bool:
@@ -170,7 +170,7 @@ def _worked_out(
     customs = [_by_custom(column, rest, bool(in_words), evidence.recorded_death)]
     by_registry = registry.meaning(keys) if registry and keys else None
     if by_registry and (len(keys) > 1 or not keys <= {"0", "1"}):
-        customs.append(by_registry)
+        customs.append(dict(by_registry))
     readings = [
         [x for x in known if (in_words[x] if x in in_words else died[rest[x]])]
         for died in customs

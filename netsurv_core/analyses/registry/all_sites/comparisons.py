@@ -35,7 +35,7 @@ def trend_points(site: Site, years: float, last_year: int) -> Iterator[Row]:
     """Estimates for runs of years of diagnosis, up to the last that is followed in full."""
     diagnosed = site.group.cohort.diagnosis_year
     followed = diagnosed[diagnosed <= last_year]
-    span = np.arange(followed.min(), followed.max() + 1) if len(followed) else []
+    span = np.arange(followed.min(), followed.max() + 1) if len(followed) else np.arange(0)
     if len(span) < 2:
         return
     cohort = site.group.cohort
