@@ -70,7 +70,7 @@ def test_a_piecewise_model_is_a_poisson_regression_on_split_time():
         parts.append(pd.DataFrame(part)[years > start])
     split = pd.concat(parts)
     died, time = split.pop("died").astype(float), split.pop("time")
-    poisson = sm.GLM(died, split, sm.families.Poisson(), exposure=time).fit(tol=1e-12)
+    poisson = sm.GLM(died, split, sm.families.Poisson(), exposure=time.to_numpy()).fit(tol=1e-12)
     spec = {"interactions": [("exposed", "score")], "time_dependent": ["score"], "knots": [2]}
     found = estimates(fitted(group, "overall", baseline="piecewise", **spec)).loc[split.columns]
     np.testing.assert_allclose(found["estimate"], poisson.params, atol=1e-5)

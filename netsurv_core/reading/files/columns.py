@@ -23,6 +23,8 @@ _FIRST_SECOND, _LAST_SECOND = -62_135_596_800, 253_402_300_799  # the years 1 to
 
 
 def text_column(cells: pa.Array | pa.ChunkedArray) -> pd.Categorical:
+    if not len(cells):  # older releases of pyarrow cannot combine no chunks
+        cells = pa.array([], cells.type)
     encoded = pc.dictionary_encode(cells)
     if isinstance(encoded, pa.ChunkedArray):
         encoded = encoded.combine_chunks()
