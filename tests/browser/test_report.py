@@ -147,6 +147,7 @@ def test_bad_files_change_nothing_and_other_data_are_pointed_out(visit, tmp_path
     assert saved_by(visitor) == before
 
     (tmp_path / "fewer.csv").write_text("".join(PATIENTS.read_text().splitlines(True)[:-20]))
+    visitor.click("Open")  # the analysis is still waiting for its cohort
     visitor.upload("Cohort file", tmp_path / "fewer.csv")
     assert "The data differ" in visitor.text
 
