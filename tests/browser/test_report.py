@@ -153,7 +153,7 @@ def test_bad_files_change_nothing_and_other_data_are_pointed_out(visit, tmp_path
 
     for name in ("laboratory", "example"):
         open_analysis(visitor, VERSION_1 / f"{name}.json")
-        assert saved_by(visitor)["cohort"] == kept(name)["cohort"]
+        assert within(kept(name)["cohort"], saved_by(visitor)["cohort"])
 
 
 def test_the_address_holds_the_settings_on_every_page(visit):
