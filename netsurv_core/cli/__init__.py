@@ -10,7 +10,7 @@ from pkgutil import iter_modules
 import typer
 
 from netsurv_core.base.errors import NetsurvError
-from netsurv_core.cli import commands, output
+from netsurv_core.cli import commands
 from netsurv_core.cli.flag_groups import with_flag_groups
 from netsurv_core.cli.serve import FLAGS_WITH_A_VALUE, serve_command
 
@@ -21,7 +21,6 @@ def main(arguments: Sequence[str] | None = None) -> None:
         # A redirected Windows console would otherwise fail on a name outside its code page.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
-    output.reported.clear()
     words = list(sys.argv[1:] if arguments is None else arguments)
     try:
         _app(words)(args=words, prog_name="netsurv")
@@ -37,6 +36,8 @@ def _app(words: list[str]) -> typer.Typer:
     app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
     app.callback(invoke_without_command=True)(serve_command)
     for name in _commands_needed(words):
+        # Imported only here: it brings pandas, which would keep the app's port closed for longer.
+        import_module(f"{__name__}.output").reported.clear()
         module = import_module(f"{commands.__name__}.{name}")
         app.command(name)(with_flag_groups(getattr(module, f"{name}_command")))
     return app

@@ -35,6 +35,15 @@ class CauseFlags:
 
 
 @dataclass(frozen=True)
+class SliderFlags:
+    reallocate: Annotated[float, flag("Move other-cause deaths to cancer.", "PERCENT")] = 0.0
+    inflate: Annotated[float, flag("Raise the life table's hazards.", "PERCENT")] = 0.0
+
+    def applied_to(self, analysis: Analysis) -> Analysis:
+        return analysis.but(**asdict(self))
+
+
+@dataclass(frozen=True)
 class DesignFlags:
     weights: Annotated[WeightSource, Option(help="The cause-specific weights.")] = "cohort"
     period: Annotated[Text, flag("Period analysis in a window, such as 2008-2012.", "YEARS")] = None

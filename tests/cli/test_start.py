@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import pytest
 
 from netsurv_core.cli import _app
@@ -12,6 +15,11 @@ def loaded(line):
 @pytest.mark.parametrize("line", ["", "--port 8600", "--port=8600", "--host test --no-browser"])
 def test_starting_the_app_loads_no_command(line):
     assert loaded(line) == []
+
+
+def test_starting_the_app_does_not_wait_for_pandas():
+    code = "import sys, netsurv_core.cli as cli; cli._app([]); print('pandas' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
 
 
 def test_a_command_loads_only_itself():

@@ -5,7 +5,7 @@ from typing import Annotated
 from netsurv_core.base.errors import NetsurvError
 from netsurv_core.cli.cohort_flags import CohortFlags
 from netsurv_core.cli.flag_groups import listed
-from netsurv_core.cli.flags import By, CauseFlags, DesignFlags, Text, Times, flag
+from netsurv_core.cli.flags import By, CauseFlags, DesignFlags, SliderFlags, Text, Times, flag
 from netsurv_core.cli.model_flags import ImputeFlags
 from netsurv_core.cli.output import print_table
 from netsurv_core.cli.table_flags import TableFlags
@@ -24,8 +24,7 @@ def estimate_command(
     method: Annotated[Text, flag(_METHOD_HELP, "METHODS")] = None,
     times: Times = "1,5,10",
     by: By = None,
-    reallocate: Annotated[float, flag("Move other-cause deaths to cancer.", "PERCENT")] = 0.0,
-    inflate: Annotated[float, flag("Raise the life table's hazards.", "PERCENT")] = 0.0,
+    slider_flags: SliderFlags,
     cause_flags: CauseFlags,
     design_flags: DesignFlags,
     impute_flags: ImputeFlags,
@@ -33,8 +32,7 @@ def estimate_command(
     cohort_flags: CohortFlags,
 ) -> None:
     """Print survival estimates as CSV."""
-    analysis = design_flags.applied_to(cause_flags.analysis(by))
-    analysis = analysis.but(reallocate=reallocate, inflate=inflate)
+    analysis = slider_flags.applied_to(design_flags.applied_to(cause_flags.analysis(by)))
     methods, years = listed(method), checked_times(listed(times))
     for name in methods:
         method_named(name)  # a misspelt name should not wait for a large file
@@ -44,7 +42,7 @@ def estimate_command(
     cohort = cohort_flags.load()
     table = table_flags.load()
     if not methods:
-        wants_cause = reallocate or analysis.cause != "official"
+        wants_cause = analysis.reallocate or analysis.cause != "official"
         with_cause = wants_cause or has_cause(cohort, analysis)
         methods = ["pohar-perme", "cause-specific"] if with_cause else ["pohar-perme"]
     if not imputing["impute"]:
