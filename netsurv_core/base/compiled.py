@@ -30,6 +30,19 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
 
 
+@inlined
+def moderate_exp(x: float) -> float:
+    """exp(x) to 1e-11 of itself, for |x| up to 9. Calling the library's is a third of a kernel."""
+    y = x * (1 / 128)
+    square = y * y
+    low = (1 + y) + square * (1 / 2 + y * (1 / 6))
+    high = (1 / 24 + y * (1 / 120)) + square * (1 / 720 + y * (1 / 5040))
+    value = low + square * square * high
+    for _ in range(7):
+        value *= value
+    return value
+
+
 def on_all_cores(
     work: Callable[[Item], Result], items: Iterable[Item], worthwhile: bool = True
 ) -> list[Result]:

@@ -35,7 +35,7 @@ def with_share_variance(found: Curve, parts: Sequence[tuple[float, Sample, Curve
     # Reallocation moves the same percentage of an apportioned death as of any other.
     spread = share * (1 - share) * (1 - abs(analysis.reallocate) / 100) ** 2
     year_ends = np.diff(year_of_day) > 0
-    year_starts = np.searchsorted(year_of_day, year_of_day)
+    year_starts = np.append(0, np.flatnonzero(year_ends) + 1)[year_of_day]
 
     def by_day(sample: Sample, values: Floats) -> Floats:
         return np.bincount(sample.risk_set.exit, values, len(days)).astype(np.float64)

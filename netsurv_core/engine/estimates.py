@@ -196,7 +196,8 @@ def why_no_estimate(curves: Sequence[Curve], analysis: Analysis) -> str:
 
 def too_old(group: Group, found: Curve, years: Floats) -> list[str]:
     """A warning that the effective number at risk cannot give, as it sees only survivors."""
-    start = float(np.floor(_EXTREME_AGE - np.quantile(group.cohort.age, 1 - _EXTREME_SHARE))) + 1
+    old = group.remembered("old age", lambda: np.quantile(group.cohort.age, 1 - _EXTREME_SHARE))
+    start = float(np.floor(_EXTREME_AGE - old)) + 1
     if not np.isfinite(found.value(years[years >= start])).any():
         return []
     return [

@@ -66,15 +66,15 @@ class Scenarios:
             [sum(share * fit.estimate_on(days) for share, _, fit in one) for one in self.fits]
         )
 
-    def influences(self, days: Ints) -> Iterator[Floats]:
+    def influences(self, days: Ints) -> Iterator[list[Floats]]:
         """By scenario, patient and increasing day, for one batch of patients after another."""
         by_shares = [ShareInfluence(one, days) for one in self.fits if not one[0][2].relative]
         batch = max(1, _VALUES_AT_ONCE // (len(days) * len(self.fits)))
         for parts in zip(*self.fits, strict=True):
-            share, sample, _ = parts[0]
+            _, sample, _ = parts[0]
             for first in range(0, len(sample.risk_set.exit), batch):
                 patients = slice(first, first + batch)
-                values = share * self._influence(parts, days, patients)
+                values = self._influence(parts, days, patients)
                 for scenario, through_shares in enumerate(by_shares):
                     values[scenario] += through_shares.of(sample, patients)
                 yield values
@@ -85,10 +85,9 @@ class Scenarios:
         variance = sum(((one - other) ** 2).sum(axis=0) for one, other in self.influences(days))
         return np.sqrt(variance)[position]
 
-    def _influence(self, parts: Parts, days: Ints, patients: slice) -> Floats:
-        products = [product for _, _, product in parts]
-        return np.array(
-            on_all_cores(lambda fit: fit.influence(days, patients), products, self._threads)
+    def _influence(self, parts: Parts, days: Ints, patients: slice) -> list[Floats]:
+        return on_all_cores(
+            lambda part: part[2].influence(days, patients, part[0]), parts, self._threads
         )
 
 
@@ -105,7 +104,10 @@ def has_interval(group: Group, analysis: Analysis, years: ArrayLike) -> Bools:
     known &= curve(group, "pohar-perme", analysis).value(times) > 0
     if not known.any():
         return known
-    so_far = group.followed(analysis).deaths_so_far(group.deaths(analysis).other)
+    so_far = group.remembered(
+        ("other deaths so far", analysis.cause_settings, analysis.design_settings),
+        lambda: group.followed(analysis).deaths_so_far(group.deaths(analysis).other),
+    )
     return known & (on_days(so_far, day_at(times), so_far[-1]) >= MIN_OTHER_DEATHS - 1e-9)
 
 
@@ -119,6 +121,11 @@ def gap_limits(values: Floats, se: Floats, shortfall: Floats) -> tuple[Floats, F
 
 def gap_with_interval(group: Group, analysis: Analysis, years: ArrayLike) -> pd.DataFrame:
     """`years`, `gap`, `gap_se`, `gap_lower` and `gap_upper`. The limits are not symmetric."""
+    return pd.DataFrame(gap_points(group, analysis, years))
+
+
+def gap_points(group: Group, analysis: Analysis, years: ArrayLike) -> dict[str, Floats]:
+    """The same columns, without the cost of a data frame."""
     times = np.atleast_1d(np.asarray(years, dtype=float))
     values = gap(group, analysis, times)
     se, shortfall = np.full((2, len(times)), np.nan)
@@ -129,8 +136,7 @@ def gap_with_interval(group: Group, analysis: Analysis, years: ArrayLike) -> pd.
         cause_specific = curve(group, "cause-specific", analysis).value(times)
         shortfall = unrepresented_share(group, analysis, times) * cause_specific
     lower, upper = gap_limits(values, se, shortfall)
-    columns = {"gap": values, "gap_se": se, "gap_lower": lower, "gap_upper": upper}
-    return pd.DataFrame({"years": times, **columns})
+    return {"years": times, "gap": values, "gap_se": se, "gap_lower": lower, "gap_upper": upper}
 
 
 def _paired_se(group: Group, analysis: Analysis, years: Floats) -> Floats:
@@ -143,7 +149,8 @@ def _paired_se(group: Group, analysis: Analysis, years: Floats) -> Floats:
     def influence(name: str) -> Floats:
         def compute() -> Floats:
             one = Scenarios.of_fits([remembered_parts(group, name, analysis)])
-            return np.concatenate([batch[0] for batch in one.influences(days)])
+            batches = [batch[0] for batch in one.influences(days)]
+            return batches[0] if len(batches) == 1 else np.concatenate(batches)
 
         return group.remembered((curve_key(name, analysis), days.tobytes()), compute, bulky=True)
 

@@ -30,7 +30,7 @@ from netsurv_core.estimators.weighted import WeightedProduct
 
 Result = TypeVar("Result")
 
-_RESULTS_KEPT = 24
+_RESULTS_KEPT = 28
 _BULKY_RESULTS_KEPT = 6
 
 
@@ -104,8 +104,11 @@ class Group:
 
     def followed(self, analysis: Analysis) -> RiskSet:
         """Who is at risk, under the analysis's calendar window and conditioning."""
-        last_year = last_diagnosed(self.whole, analysis)
-        return follow(self.cohort, analysis.period, analysis.conditional, last_year)
+        period, conditional = analysis.period, analysis.conditional
+        return self.remembered(
+            ("followed", period, analysis.hybrid, conditional),
+            lambda: follow(self.cohort, period, conditional, last_diagnosed(self.whole, analysis)),
+        )
 
     def deaths(self, analysis: Analysis) -> Deaths:
         """The deaths by cause, before any reallocation."""
@@ -251,7 +254,8 @@ class Sample:
     @property
     def cause_risk_set(self) -> RiskSet:
         """The risk set without those whom the unknown-cause rule omits."""
-        return self.risk_set.weighted(self.pick(self.group.deaths(self.analysis).included))
+        included = self.pick(self.group.deaths(self.analysis).included)
+        return self.risk_set if included.all() else self.risk_set.weighted(included)
 
     @property
     def cancer(self) -> Floats:

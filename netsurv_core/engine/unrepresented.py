@@ -13,13 +13,14 @@ from netsurv_core.base.compiled import compiled
 from netsurv_core.base.units import Floats, Ints, day_at
 from netsurv_core.data.analysis import Analysis
 from netsurv_core.engine.group import Group, Parts, Sample
-from netsurv_core.engine.methods import curve, remembered_parts
+from netsurv_core.engine.methods import curve, curve_key, remembered_parts
 from netsurv_core.estimators.curve import on_days
 from netsurv_core.estimators.lexis import advance, find_cell, unpack
 
 # Patients are sorted into bins of their cumulative hazard Λ, which serve any inflation and any size
 # of cohort. Bins are evenly spaced in √Λ, up to a Λ of 25 that nobody survives.
 _BINS, _BINS_A_UNIT = 320, 64
+_METHOD = "pohar-perme"
 
 
 def unrepresented_share(
@@ -29,11 +30,19 @@ def unrepresented_share(
 
     `parts` are Pohar-Perme's fits under this analysis, for a caller that already has them.
     """
-    days, position = np.unique(day_at(np.atleast_1d(years)), return_inverse=True)
-    if parts is None:
-        if curve(group, "pohar-perme", analysis).why_empty:
-            return np.full(len(position), np.nan)
-        parts = remembered_parts(group, "pohar-perme", analysis)
+    days = day_at(np.atleast_1d(years))
+    if parts is not None:
+        return _share(group, analysis, days, parts)
+    if curve(group, _METHOD, analysis).why_empty:
+        return np.full(len(days), np.nan)
+    return group.remembered(
+        ("unrepresented", curve_key(_METHOD, analysis), days.tobytes()),
+        lambda: _share(group, analysis, days, remembered_parts(group, _METHOD, analysis)),
+    )
+
+
+def _share(group: Group, analysis: Analysis, asked: Ints, parts: Parts) -> Floats:
+    days, position = np.unique(asked, return_inverse=True)
     binned = group.remembered(
         ("binned hazards", analysis.design_settings, days.tobytes()),
         lambda: [_binned(sample, days) for _, sample, _ in parts],

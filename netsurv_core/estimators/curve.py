@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from netsurv_core.base.compiled import compiled
 from netsurv_core.base.units import DAYS_PER_YEAR, Z_95, Bools, Floats, Ints, day_at
 from netsurv_core.estimators.risk_set import RiskSet
 
@@ -68,6 +69,9 @@ class Curve:
     def on(self, days: Ints) -> Floats:
         return on_days(self.estimate, days, self.estimate[-1] if self.all_died else np.nan)
 
+    def at_risk_on(self, days: Ints) -> Ints:
+        return np.rint(on_days(self.at_risk, days, 0.0)).astype(np.int64)
+
     def deaths_by(self, days: Ints) -> Floats:
         # Rounded, so that fractions that add up to ten deaths do not fall short of it.
         return on_days(self.deaths, days, self.deaths[-1]).round(6)
@@ -78,6 +82,9 @@ class Curve:
 
     def is_thin(self, days: Ints) -> Bools:
         return days >= (np.inf if self.unreliable_from is None else day_at(self.unreliable_from))
+
+    def reliable_on(self, days: Ints) -> Bools:
+        return np.isfinite(self.on(days)) & ~self.is_thin(days) & ~self.has_few_deaths(days)
 
     def points(self, years: ArrayLike) -> dict[str, np.ndarray]:
         """The columns of `at`, without the cost of a data frame."""
@@ -94,9 +101,9 @@ class Curve:
             "se": se,
             "lower": lower,
             "upper": upper,
-            "at_risk": np.rint(on_days(self.at_risk, days, 0.0)).astype(np.int64),
+            "at_risk": self.at_risk_on(days),
             "effective_at_risk": on_days(self.effective_at_risk, np.maximum(days, 1)),
-            "reliable": np.isfinite(estimate) & ~self.is_thin(days) & ~self.has_few_deaths(days),
+            "reliable": self.reliable_on(days),
         }
 
     def point(self, years: float) -> dict[str, Any]:
@@ -104,7 +111,7 @@ class Curve:
         return {column: values[0] for column, values in self.points(years).items()}
 
     def reliable_at(self, years: float) -> bool:
-        return bool(self.point(years)["reliable"])
+        return bool(self.reliable_on(day_at(years)))
 
     def at(self, years: ArrayLike) -> pd.DataFrame:
         return pd.DataFrame(self.points(years))
@@ -115,7 +122,7 @@ class Curve:
 
 def on_days(by_day: Floats, days: Ints, beyond: float = np.nan) -> Floats:
     """An array by day, read on the given days, which may lie past its end."""
-    return np.where(days < len(by_day), by_day[np.minimum(days, len(by_day) - 1)], beyond)
+    return np.where(days < len(by_day), by_day.take(days, mode="clip"), beyond)
 
 
 def interval(estimate: Floats, se: Floats, scale: Scale) -> tuple[Floats, Floats]:
@@ -146,16 +153,27 @@ def product_curve(
     the curve, since what happened on it is unknown, unless the curve has already reached zero.
     """
     start = risk_set.start_day
-    estimate, se = np.full((2, risk_set.last_day + 1), np.nan)
-    if start < risk_set.last_day and risk_set.at_risk[start + 1] > 0:
-        observed = np.where(risk_set.at_risk > 0, factor, np.nan)
-        with np.errstate(all="ignore"):
-            estimate[start:] = np.cumprod(np.append(1.0, observed[start + 1 :]))
-            se[start:] = estimate[start:] * np.sqrt(
-                np.cumsum(np.append(0.0, variance[start + 1 :]))
-            )
-        estimate[np.isinf(estimate)] = np.nan
-        estimate[np.logical_or.accumulate(estimate == 0)] = 0.0
-        se[~(estimate > 0)] = np.nan
+    estimate, se = _multiply(factor, variance, risk_set.at_risk, start)
     deaths, all_died = risk_set.deaths_so_far(events), bool(estimate[-1] == 0)
     return Curve(estimate, se, risk_set.at_risk, effective_at_risk, deaths, scale, start, all_died)
+
+
+@compiled
+def _multiply(factor: Floats, variance: Floats, at_risk: Floats, start: int) -> Floats:
+    """The estimate and its standard error, by day."""
+    found = np.full((2, len(factor)), np.nan)
+    if start + 1 >= len(factor) or at_risk[start + 1] == 0:
+        return found
+    product, log_variance = 1.0, 0.0
+    found[0, start], found[1, start] = 1.0, 0.0
+    for day in range(start + 1, len(factor)):
+        product *= factor[day]
+        log_variance += variance[day]
+        if at_risk[day] == 0 or not np.isfinite(product):
+            break
+        if product == 0:
+            found[0, day:] = 0.0
+            break
+        found[0, day] = product
+        found[1, day] = product * np.sqrt(log_variance) if product > 0 else np.nan
+    return found

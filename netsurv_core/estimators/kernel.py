@@ -16,7 +16,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from netsurv_core.base.compiled import compiled, inlined, on_all_cores
+from netsurv_core.base.compiled import compiled, inlined, moderate_exp, on_all_cores
 from netsurv_core.base.units import Floats
 from netsurv_core.data.matching import Background
 from netsurv_core.estimators.lexis import advance, cell_ends, find_cell
@@ -28,6 +28,7 @@ _MAX_SLOPE = 0.25
 _MAX_LOG_WEIGHT = 8.0
 _TERMS = 8
 _SQUARE_TERMS = 6
+_GENTLE_SLOPE, _GENTLE_TERMS = 0.025, 5  # most slopes are gentle, and then these err by 1e-10
 _MEMBERS = _TERMS + _SQUARE_TERMS  # the column that counts who is in the series
 _PATIENTS_A_THREAD = 25_000
 
@@ -97,60 +98,79 @@ def _sum_weights(
     at_exit: Floats,
 ) -> Floats:
     stratum, diagnosis, age, entry_day, exit_day = patients
-    sums = np.zeros((3, last_day + 2))
-    changes = np.zeros((last_day + 2, _MEMBERS + 1))
-    for patient in range(len(age)):
-        scale, entry, leave = case_weight[patient], entry_day[patient], exit_day[patient]
-        if scale == 0 or entry >= leave:
-            continue
-        rates = hazard[stratum[patient]]
-        origin = (diagnosis[patient], age[patient])
+    sums = np.zeros((3, last_day + 1))
+    # Indexes are unsigned, which spares numba a test for negative ones at every step.
+    followed = np.flatnonzero((case_weight != 0) & (entry_day < exit_day)).astype(np.uint64)
+    # Where each patient's walk has got to.
+    log_weights, cells = np.empty(len(age)), np.empty((len(age), 2), np.uint64)
+    for patient in followed:
+        origin, entry = (diagnosis[patient], age[patient]), entry_day[patient]
         cell = (find_cell(year_ends, origin[0]), find_cell(age_ends, origin[1]))
-        now = float(entry)
-        log_weight, _, (year, band) = advance(rates, year_ends, age_ends, origin, cell, 0.0, now)
-        sums[_ENTERING, entry] += scale * math.exp(log_weight)
+        rates = hazard[stratum[patient]]
+        gathered, _, cell = advance(rates, year_ends, age_ends, origin, cell, 0.0, float(entry))
+        log_weights[patient], cells[patient] = gathered, cell
+        sums[_ENTERING, entry] += case_weight[patient] * math.exp(gathered)
 
-        # What the series holds of this patient: a·xʲ, with a = level and x = slope.
-        level = slope = 0.0
-        block_end = float((entry // _BLOCK_DAYS + 1) * _BLOCK_DAYS)
-        while now < leave:
-            next_year, birthday = year_ends[year] - origin[0], age_ends[band] - origin[1]
-            until = min(next_year, birthday, block_end, leave)
-            rate = rates[year, band]
-            first_day = int(now) + 1
-            new_level, new_slope = 0.0, rate * _HALF_BLOCK
-            if abs(new_slope) <= _MAX_SLOPE and abs(log_weight) <= _MAX_LOG_WEIGHT:
-                new_level = scale * math.exp(log_weight + rate * (block_end - _HALF_BLOCK - now))
+    # One block at a time, so that its changes stay in the processor's cache.
+    changes = np.empty((_BLOCK_DAYS + 2, _MEMBERS + 1))
+    for start in range(0, last_day, _BLOCK_DAYS):
+        changes[:] = 0.0
+        end, middle, still_followed = start + _BLOCK_DAYS, start + _HALF_BLOCK, 0
+        for patient in followed:
+            scale, leave = case_weight[patient], exit_day[patient]
+            now, stop = float(max(entry_day[patient], start)), float(min(leave, end))
+            log_weight, year, band = log_weights[patient], cells[patient, 0], cells[patient, 1]
+            table, date, first_age = np.uint64(stratum[patient]), diagnosis[patient], age[patient]
+            # What the series holds of this patient: a·xʲ, with a = level and x = slope.
+            level = slope = 0.0
+            while now < stop:
+                next_year, birthday = year_ends[year] - date, age_ends[band] - first_age
+                until = min(next_year, birthday, stop)
+                rate = hazard[table, year, band]
+                first_day = int(now) + 1
+                new_level, new_slope = 0.0, rate * _HALF_BLOCK
+                if abs(new_slope) <= _MAX_SLOPE and abs(log_weight) <= _MAX_LOG_WEIGHT:
+                    new_level = scale * moderate_exp(log_weight + rate * (middle - now))
+                else:
+                    first_weight = scale * math.exp(log_weight + rate * (first_day - now))
+                    _add_daily(sums, first_day, min(int(until), leave - 1), first_weight, rate)
+                _exchange(changes[np.uint64(first_day - start)], level, slope, new_level, new_slope)
+                level, slope = new_level, new_slope
+                log_weight += rate * (until - now)
+                year += np.uint64(next_year <= until)
+                band += np.uint64(birthday <= until)
+                now = until
+            if leave <= end:
+                _exchange(changes[leave - start], level, slope, 0.0, 0.0)
+                at_exit[patient] = scale * math.exp(log_weight)
             else:
-                first_weight = scale * math.exp(log_weight + rate * (first_day - now))
-                _add_daily(sums, first_day, min(int(until), leave - 1), first_weight, rate)
-            _exchange(changes[first_day], level, slope, new_level, new_slope)
-            # Running sums restart with each block, so nothing is taken out at its end.
-            level, slope = (0.0 if block_end <= until < leave else new_level), new_slope
-            log_weight += rate * (until - now)
-            year += next_year <= until
-            band += birthday <= until
-            block_end += _BLOCK_DAYS * (block_end <= until)
-            now = until
-        _exchange(changes[leave], level, slope, 0.0, 0.0)
-        at_exit[patient] = scale * math.exp(log_weight)
-    _expand(changes, sums)
-    return sums[:, :-1]
+                log_weights[patient], cells[patient, 0], cells[patient, 1] = log_weight, year, band
+                followed[still_followed] = patient
+                still_followed += 1
+        followed = followed[:still_followed]
+        _expand(changes, sums, start)
+    return sums
 
 
 @inlined
 def _exchange(row: Floats, old: float, old_slope: float, new: float, new_slope: float) -> None:
     """From this day on, the series holds the new a·xʲ in place of the old."""
     row[_MEMBERS] += int(new > 0) - int(old > 0)
-    old_square, new_square = old * old, new * new
-    for term in range(_TERMS):
-        row[term] += new - old
+    if max(abs(old_slope), abs(new_slope)) <= _GENTLE_SLOPE:
+        _exchange_terms(row, 0, _GENTLE_TERMS, old, old_slope, new, new_slope)
+    else:
+        _exchange_terms(row, 0, _TERMS, old, old_slope, new, new_slope)
+    _exchange_terms(row, _TERMS, _SQUARE_TERMS, old**2, old_slope, new**2, new_slope)
+
+
+@inlined
+def _exchange_terms(
+    row: Floats, first: int, terms: int, old: float, old_slope: float, new: float, new_slope: float
+) -> None:
+    for term in range(terms):
+        row[first + term] += new - old
         old *= old_slope
         new *= new_slope
-    for term in range(_SQUARE_TERMS):
-        row[_TERMS + term] += new_square - old_square
-        old_square *= old_slope
-        new_square *= new_slope
 
 
 @inlined
@@ -163,18 +183,16 @@ def _add_daily(sums: Floats, first_day: int, last_day: int, weight: float, rate:
 
 
 @inlined
-def _expand(changes: Floats, sums: Floats) -> None:
+def _expand(changes: Floats, sums: Floats, start: int) -> None:
+    """Add one block's series to the sums of its days."""
     running = np.zeros(changes.shape[1])
-    for day in range(1, len(changes)):
-        day_in_block = (day - 1) % _BLOCK_DAYS + 1
-        if day_in_block == 1:
-            running[:] = 0.0
+    for day_in_block in range(1, min(_BLOCK_DAYS + 1, sums.shape[1] - start)):
         for column in range(len(running)):
-            running[column] += changes[day, column]
+            running[column] += changes[day_in_block, column]
         if running[_MEMBERS] == 0:
             running[:] = 0.0  # nobody is left, so what remains is rounding
             continue
-        position = day_in_block / _HALF_BLOCK - 1
+        day, position = start + day_in_block, day_in_block / _HALF_BLOCK - 1
         sums[_STAYING, day] += _series(running, 0, _TERMS, position)
         sums[_STAYING_SQUARES, day] += _series(running, _TERMS, _SQUARE_TERMS, 2 * position)
 

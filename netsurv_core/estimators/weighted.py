@@ -45,9 +45,12 @@ class WeightedProduct:
     def estimate_on(self, days: Ints) -> Floats:
         return self.curve.on(days)
 
-    def influence(self, days: Ints, patients: slice | Ints) -> Floats:
-        """By patient and increasing day, the estimate's derivative in that patient's frequency."""
-        on_log = log_influence(
+    def influence(self, days: Ints, patients: slice | Ints, share: float = 1.0) -> Floats:
+        """By patient and increasing day, the estimate's derivative in that patient's frequency.
+
+        `share` is what this estimate counts for in an age standard.
+        """
+        values = log_influence(
             self.risk_set.take(patients),
             self.background.take(patients),
             self.power,
@@ -58,7 +61,8 @@ class WeightedProduct:
             days,
         )
         with np.errstate(all="ignore"):
-            return on_log * self.estimate_on(days)
+            values *= share * self.estimate_on(days)
+        return values
 
     def leverage(self) -> Floats:
         """By patient, how fast log survival falls with their `events`, from their exit on."""

@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
+from netsurv_core.base.compiled import moderate_exp
 from netsurv_core.base.units import new_year
 from netsurv_core.data.matching import match
 from netsurv_core.estimators.kernel import weight_sums
@@ -46,6 +47,11 @@ def test_sums_equal_the_literal_ones(patients, table_name, power):
     assert_allclose(sums.previous[1:], previous, rtol=1e-9)
     assert_allclose(sums.squares[1:], squares, rtol=6e-5)
     assert_allclose(sums.at_exit, weights[np.arange(len(exits)), exits], rtol=1e-11)
+
+
+def test_the_quick_exponential_keeps_its_stated_accuracy():
+    powers = np.linspace(-9, 9, 721)
+    assert_allclose([moderate_exp(x) for x in powers], np.exp(powers), rtol=1e-11)
 
 
 def test_a_huge_weight_leaves_no_trace_when_it_goes():

@@ -11,7 +11,7 @@ from netsurv_core.base.units import Bools, Floats
 from netsurv_core.data.analysis import Analysis
 from netsurv_core.engine.estimates import quotable_years
 from netsurv_core.engine.fractions import has_cause
-from netsurv_core.engine.gap import gap, gap_with_interval
+from netsurv_core.engine.gap import gap, gap_points
 from netsurv_core.engine.group import Group
 from netsurv_core.engine.methods import curve
 from netsurv_core.estimators.curve import Curve
@@ -143,7 +143,7 @@ def read_at(
         gaps = {key: np.full(len(years), np.nan) for key in ("gap", *_INTERVAL)}
         gaps["gap"] = gap(group, analysis, years)
         if with_interval:
-            limits = gap_with_interval(group, analysis, years[rows])
+            limits = gap_points(group, analysis, years[rows])
             for key in _INTERVAL:
                 gaps[key][rows] = limits[key]
     points = {name: found.points(years) for name, found in comparison.curves.items()}

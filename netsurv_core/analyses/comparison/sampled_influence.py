@@ -34,7 +34,7 @@ class InfluenceSample:
         by_shares = ShareInfluence(parts, self._days) if method == CAUSE_SPECIFIC else None
         values = []
         for (share, sample, fit), (patients, chance) in zip(parts, self._chosen, strict=True):
-            own = share * fit.influence(self._days, patients)
+            own = fit.influence(self._days, patients, share)
             if by_shares:
                 own += by_shares.of(sample, patients)
             values.append(own / np.sqrt(chance)[:, None])

@@ -231,7 +231,7 @@ def _influence(group: Group, method: str, baseline: Analysis, years: float) -> F
     else:
         parts = remembered_parts(group, method, baseline)
     days = day_at([years])
-    values = [share * product.influence(days, slice(None)) for share, _, product in parts]
+    values = [product.influence(days, slice(None), share) for share, _, product in parts]
     if method.startswith(CAUSE_SPECIFIC):
         shares = ShareInfluence(parts, days)
         values = [own + shares.of(part[1]) for own, part in zip(values, parts, strict=True)]

@@ -69,7 +69,7 @@ class _Surface:
         self.estimates = scenarios.estimates(days)  # by scenario and day
         self._covariance = np.zeros((len(days), len(self.estimates), len(self.estimates)))
         for batch in scenarios.influences(days):
-            by_day = np.ascontiguousarray(batch.transpose(2, 0, 1))
+            by_day = np.ascontiguousarray(np.transpose(batch, (2, 0, 1)))
             self._covariance += by_day @ by_day.transpose(0, 2, 1)
         self._inflations = [one.inflate for one in inflated]
         fits = zip(inflated, scenarios.fits[len(reallocated) :], strict=True)
