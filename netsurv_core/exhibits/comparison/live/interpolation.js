@@ -2,8 +2,9 @@
 
 // The two of these increasing numbers that a value lies between, and how far along it is.
 export function between(numbers, value) {
-  const left = numbers.findLastIndex((number) => number <= value);
-  const right = numbers.findIndex((number) => number >= value);
+  let right = 0;
+  while (numbers[right] < value) right++;
+  const left = numbers[right] === value ? right : right - 1;
   const share = left === right ? 0 : (value - numbers[left]) / (numbers[right] - numbers[left]);
   return { left, right, share };
 }
@@ -25,23 +26,33 @@ function locate(nodes, value) {
 // Logarithms are smoother in a slider than the values are. Zero has none, so a line serves there.
 // `rows` are by node and time.
 function blend(rows, place) {
+  const logs = place.side.map((node) => logsOf(rows[node]));
   return rows[0].map((_, time) => {
-    const valueAt = (node) => rows[node][time];
-    if (!place.side.every((node) => valueAt(node) > 0)) return straight(place, valueAt);
-    const add = (sum, node, i) => sum + place.weights[i] * Math.log(valueAt(node));
-    return Math.exp(place.side.reduce(add, 0));
+    let sum = 0;
+    for (let i = 0; i < logs.length; i++) sum += place.weights[i] * logs[i][time];
+    return Number.isFinite(sum) ? Math.exp(sum) : straight(place, (node) => rows[node][time]);
   });
 }
 
+const knownLogs = new WeakMap();
+function logsOf(row) {
+  if (!knownLogs.has(row)) knownLogs.set(row, row.map(Math.log));
+  return knownLogs.get(row);
+}
+
+// A curve whose slider has not moved stays the same object, so that it is not drawn again.
 function curveAt(sweep, value) {
+  if (sweep.latest?.value === value) return sweep.latest;
   const place = locate(sweep.nodes, value);
-  return {
+  sweep.latest = {
+    value,
     estimate: blend(sweep.estimate, place),
     lower: blend(sweep.lower, place),
     upper: blend(sweep.upper, place),
     reliable: sweep.margin[0].map((_, time) => straight(place, (i) => sweep.margin[i][time]) > 0),
     baseline: value ? sweep.estimate[sweep.nodes.indexOf(0)] : null,
   };
+  return sweep.latest;
 }
 
 // How far the gap's interval reaches on each side. It depends on both sliders at once.

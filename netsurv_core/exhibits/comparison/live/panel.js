@@ -4,48 +4,59 @@ import { element } from "./elements.js";
 import { between, straight } from "./interpolation.js";
 import { CAUSE_SPECIFIC, difference, percent, RELATIVE, signed } from "./words.js";
 
+const UNITS = 10000; // across a strip. Whole numbers are much quicker to write than decimals.
+
 function strip(kind, { title, range: [low, high], ticks }, horizon) {
   // A limit of 1e30 would overflow the drawing, so values are cut far outside the axes.
-  const down = (value) => Math.min(Math.max((100 * (high - value)) / (high - low), -1e3), 1e3);
-  const svg = element("svg", { viewBox: "0 0 100 100", preserveAspectRatio: "none" });
+  const down = (value) => Math.min(Math.max((high - value) / (high - low), -10), 10);
+  const svg = element("svg", { viewBox: `0 0 ${UNITS} ${UNITS}`, preserveAspectRatio: "none" });
   const rules = ticks.map(([value, text]) =>
-    element("div", { class: value ? "rule" : "rule zero", style: `top:${down(value)}%` },
+    element("div", { class: value ? "rule" : "rule zero", style: `top:${100 * down(value)}%` },
       element("span", {}, text)));
   const label = element("span", { class: "axis-title" }, title);
-  const point = (year, value) => `${((100 * year) / horizon).toFixed(2)},${down(value).toFixed(2)}`;
+  const point = (year, value) => `${Math.round((UNITS * year) / horizon)},${Math.round(UNITS * down(value))}`;
   return { root: element("div", { class: `strip ${kind}` }, label, ...rules, svg), svg, point };
 }
 
 // The unbroken stretches of the times at which `keep` holds, as lists of their positions.
 function stretches(years, keep) {
   const found = [];
-  for (const i of years.keys()) {
-    if (!keep(i)) continue;
-    if (found.at(-1)?.at(-1) === i - 1) found.at(-1).push(i);
-    else found.push([i]);
+  let run;
+  for (let i = 0; i < years.length; i++) {
+    if (!keep(i)) run = undefined;
+    else if (run) run.push(i);
+    else found.push((run = [i]));
   }
   return found;
 }
 
-// Draws a band, the baseline, and a line that is bold while it is reliable and faint otherwise.
-function paths({ point }, years, { estimate, lower, upper, reliable, baseline }, look) {
-  const along = (values, run) => run.map((i) => point(years[i], values[i])).join("L");
-  const line = (values, keep = () => true) =>
-    stretches(years, (i) => values[i] !== null && keep(i))
-      .map((run) => `M${along(values, run)}`).join("");
-  const area = () =>
-    stretches(years, (i) => lower[i] !== null && upper[i] !== null)
-      .map((run) => `M${along(lower, run)}L${along(upper, run.toReversed())}Z`).join("");
-  const nearDoubt = (i) => reliable.slice(Math.max(i - 1, 0), i + 2).includes(false);
-  const outlines = {
-    band: lower ? area() : "",
-    baseline: baseline ? line(baseline) : "",
-    faint: line(estimate, nearDoubt),
-    bold: line(estimate, (i) => reliable[i]),
-  };
+// Adds a band, the baseline, and a line that is bold while it is reliable and faint otherwise.
+// Returns the function that draws a curve with them.
+function makeCurve({ svg, point }, look, hasBand, mostPoints) {
   const style = `color:${look.colour};--dash:${look.dash}`;
-  return Object.entries(outlines).map(([kind, d]) =>
-    element("path", { class: kind, d, style, "data-curve": look.label }));
+  const [band, before, faint, bold] = ["band", "baseline", "faint", "bold"].map((kind) =>
+    svg.appendChild(element("path", { class: kind, style, "data-curve": look.label })));
+  let drawn = {};
+  return (years, curve) => {
+    if (curve === drawn) return;
+    const { estimate, lower, upper, reliable, baseline } = curve;
+    const stride = Math.ceil(years.length / mostPoints) || 1;
+    const along = (values, run) => run
+      .filter((i) => i % stride === 0 || i === run[0] || i === run.at(-1))
+      .map((i) => point(years[i], values[i])).join("L");
+    const line = (values, keep = () => true) =>
+      stretches(years, (i) => values[i] !== null && keep(i))
+        .map((run) => `M${along(values, run)}`).join("");
+    const area = () =>
+      stretches(years, (i) => lower[i] !== null && upper[i] !== null)
+        .map((run) => `M${along(lower, run)}L${along(upper, run.toReversed())}Z`).join("");
+    const nearDoubt = (i) => !(reliable[i] && (reliable[i - 1] ?? true) && (reliable[i + 1] ?? true));
+    if (hasBand) band.setAttribute("d", area());
+    if (baseline !== drawn.baseline) before.setAttribute("d", hasBand && baseline ? line(baseline) : "");
+    faint.setAttribute("d", line(estimate, nearDoubt));
+    bold.setAttribute("d", line(estimate, (i) => reliable[i]));
+    drawn = curve;
+  };
 }
 
 function gapOf({ years, curves, reach }) {
@@ -68,7 +79,7 @@ function gapOf({ years, curves, reach }) {
   };
 }
 
-export function makePanel({ axes, looks }, { title, atRisk }) {
+export function makePanel({ axes, looks, columns }, { title, atRisk }) {
   const across = (year) => `${(100 * year) / axes.horizon}%`;
   const row = (kind, texts, name) => element("div", { class: kind }, element("b", {}, name),
     ...axes.years.map((year, i) =>
@@ -81,24 +92,27 @@ export function makePanel({ axes, looks }, { title, atRisk }) {
     shade, survival.root, row("at-risk", atRisk, "At risk"), gap?.root ?? "", readout);
   const root = element("div", { class: "panel" },
     element("div", { class: "panel-title" }, title), plot, row("years", axes.years, ""));
-  let shown;
+  const methods = Object.keys(looks).filter((name) => !["gap", "baseline"].includes(name));
+  // A narrow panel has no more pixels than points, and a dozen of them must keep up with a drag.
+  const mostPoints = columns > 2 ? 125 : Infinity;
+  const curveLines = methods.map((method) =>
+    makeCurve(survival, looks[method], [CAUSE_SPECIFIC, RELATIVE].includes(method), mostPoints));
+  const gapLine = gap && makeCurve(gap, looks.gap, true, mostPoints);
+  let shown, shaded;
 
   function draw(frame) {
     shown = frame;
     const { years, curves } = frame;
-    survival.svg.replaceChildren(...Object.entries(curves).flatMap(([method, curve]) => {
-      const isSetting = [CAUSE_SPECIFIC, RELATIVE].includes(method);
-      const drawn = isSetting ? curve : { estimate: curve.estimate, reliable: curve.reliable };
-      return paths(survival, years, drawn, looks[method]);
-    }));
+    for (const [i, method] of methods.entries()) curveLines[i](years, curves[method]);
     const whole = gap ? gapOf(frame) : curves[RELATIVE];
-    gap?.svg.replaceChildren(...paths(gap, years, whole, looks.gap));
+    gapLine?.(years, whole);
     const doubtful = stretches(years, (i) => whole.estimate[i] !== null && !whole.reliable[i]);
-    shade.replaceChildren(...doubtful.map((run) => {
-      const [from, to] = [years[run[0]], years[run.at(-1)]];
-      const style = `left:${across(from)};width:${across(to - from)}`;
-      return element("i", { style }, element("span", {}, "unreliable"));
-    }));
+    const spans = doubtful.map((run) =>
+      `left:${across(years[run[0]])};width:${across(years[run.at(-1)] - years[run[0]])}`);
+    if (spans.join() === shaded) return;
+    shaded = spans.join();
+    shade.replaceChildren(...spans.map((style) =>
+      element("i", { style }, element("span", {}, "unreliable"))));
   }
 
   plot.addEventListener("pointerleave", () => { readout.hidden = true; });
