@@ -1,25 +1,19 @@
 """Streamlit's command line, with the first figure computed while the browser is still opening."""
 
-import gc
 import threading
 import time
-from functools import cache
 from importlib import import_module
 
-from streamlit import config, runtime
+from streamlit import runtime
 from streamlit.web.cli import main
 
-# Python's default of 700 spends much of the start in looking for garbage among new modules.
-_ALLOCATIONS_BETWEEN_COLLECTIONS = 10_000
+from netsurv_ui.tuning import tune
 
 
 def _warm_up() -> None:
     # Python runs one thread at a time, so any work before the server listens only delays that.
     while not (runtime.exists() and runtime.get_instance().state != runtime.RuntimeState.INITIAL):
         time.sleep(0.02)
-    # Streamlit searches all its options six times a run for the theme, which stays as it started.
-    config.get_options_for_section = cache(config.get_options_for_section)
-
     from netsurv_core.data.bundled import bundled_table
     from netsurv_core.exhibits.comparison.exhibit import compare
     from netsurv_core.simulation.examples import EXAMPLES, FIRST_EXAMPLE, example_cohort
@@ -30,6 +24,6 @@ def _warm_up() -> None:
 
 
 if __name__ == "__main__":
-    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+    tune()
     threading.Thread(target=_warm_up, daemon=True).start()
     main(prog_name="streamlit")
