@@ -16,6 +16,16 @@ from playwright.sync_api import expect, sync_playwright
 ROOT = Path(__file__).parents[2]
 PATIENCE_MS = 90_000
 expect.set_options(timeout=PATIENCE_MS)
+# Streamlit's page calls itself idle until the server answers, which a busy one is slow to do. A
+# request for a fragment that has left the page is never answered, so the wait has an end.
+_NOTE_UNANSWERED_REQUESTS = """{
+    const send = WebSocket.prototype.send;
+    WebSocket.prototype.send = function (request) {
+        window.answerDueBy = performance.now() + 10_000;
+        this.addEventListener('message', () => { window.answerDueBy = 0; }, { once: true });
+        send.call(this, request);
+    };
+}"""
 
 
 def free_port():
@@ -85,6 +95,7 @@ class Visitor:
         )
         self.page = self.context.new_page()
         self.page.set_default_timeout(PATIENCE_MS)
+        self.page.add_init_script(_NOTE_UNANSWERED_REQUESTS)
         self.requests = []
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.console_errors = []
@@ -100,7 +111,8 @@ class Visitor:
         self.page.wait_for_function(
             """idleMs => {
                 const state = document.querySelector('[data-testid=stApp]').dataset.testScriptState;
-                const busy = state !== 'notRunning' || document.querySelector(
+                const unanswered = performance.now() < window.answerDueBy;
+                const busy = unanswered || state !== 'notRunning' || document.querySelector(
                     '[data-stale=true], [data-testid=stSkeleton], [data-testid=stSpinner], ' +
                     '.netsurv-live:not([data-numbers=exact])');
                 window.idleSince = busy ? undefined : window.idleSince ?? performance.now();
