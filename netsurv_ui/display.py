@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -18,6 +19,8 @@ from netsurv_core.exhibits.exhibit import Numbers
 
 _MAX_PRINTED_ROWS = 60
 _LONGEST_NUMBER = 30  # characters, with its interval; a longer cell is prose, and may wrap
+# On a phone, an interval may go under its estimate, but stays whole.
+_INTERVAL = re.compile(r"\(\S+ to \S+\)( †)?")
 _SECONDS_BETWEEN_UPDATES = 0.3
 
 
@@ -50,9 +53,13 @@ def error(text: object) -> None:
 
 
 def bullets(lines: Iterable[str]) -> None:
+    if markup := bullets_html(lines):
+        st.html(markup)
+
+
+def bullets_html(lines: Iterable[str]) -> str:
     items = "".join(f"<li>{html.escape(line)}</li>" for line in lines)
-    if items:
-        st.html(f'<ul class="netsurv-notes">{items}</ul>')
+    return items and f'<ul class="netsurv-notes">{items}</ul>'
 
 
 @contextmanager
@@ -81,11 +88,27 @@ def table(formatted: pd.DataFrame, name: str) -> None:
     """A table of finished text, set like a journal's. A long one scrolls instead."""
     if len(formatted) > _MAX_PRINTED_ROWS:
         st.dataframe(formatted, hide_index=True)
-        return
-    markup = formatted.to_html(index=False, border=0, na_rep="–", justify="unset")
-    short = all(len(str(cell)) <= _LONGEST_NUMBER for cell in formatted.to_numpy()[:, 1:].flat)
+    else:
+        st.html(table_html(formatted, name))
+
+
+def table_html(formatted: pd.DataFrame, name: str) -> str:
+    """Written out here, since pandas' `to_html` would be a tenth of a slider's release."""
+
+    def row(tag: str, cells: Iterable[object]) -> str:
+        texts = (_INTERVAL.sub(r"<span>\g<0></span>", html.escape(str(cell))) for cell in cells)
+        return f"<tr>{''.join(f'<{tag}>{text}</{tag}>' for text in texts)}</tr>"
+
+    cells = formatted.to_numpy(dtype=object)
+    cells = np.where(pd.isna(cells), "–", cells)
+    short = all(len(str(cell)) <= _LONGEST_NUMBER for cell in cells[:, 1:].flat)
     classes = "netsurv-table" + " netsurv-numbers" * short
-    st.html(f'<div class="{classes}" data-name="{html.escape(name)}">{markup}</div>')
+    classes += " netsurv-long" * (len(cells) > _MAX_PRINTED_ROWS)
+    return (
+        f'<div class="{classes}" data-name="{html.escape(name)}"><table>'
+        f"<thead>{row('th', formatted.columns.tolist())}</thead>"
+        f"<tbody>{''.join(row('td', one) for one in cells)}</tbody></table></div>"
+    )
 
 
 def download(numbers: Numbers, name: str, label: str = "Download the numbers") -> None:

@@ -1,15 +1,17 @@
 """The one way in which an Exhibit appears on a page."""
 
 import html
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from netsurv_core.exhibits.exhibit import Exhibit, slug
 from netsurv_core.exhibits.printing import export_buttons
-from netsurv_ui import display
+from netsurv_ui import display, live
 
 # Listing the buttons keeps out any that would send a chart to a server.
 _CHART_CONFIG = {"displaylogo": False, "modeBarButtons": [["zoom2d", "pan2d", "resetScale2d"]]}
@@ -57,15 +59,54 @@ def footer(exhibit: Exhibit) -> None:
 
     The picture that is saved is the Plotly chart in the container with the key `exhibit-NAME`.
     """
-    line, name = html.escape(exhibit.assumptions.line), html.escape(exhibit.name)
-    st.html(f'<p class="netsurv-assumptions" data-name="{name}">{line}</p>')
+    st.html(_assumptions_html(exhibit))
     with st.container(horizontal=True, vertical_alignment="center"):
-        for position, sheet in enumerate(exhibit.sheets):
-            numbers = partial(exhibit.sheet, sheet)
-            if position == 0:
-                display.download(numbers, exhibit.name)
-            else:
-                label = display.literal(f"Download “{sheet}”")
-                display.download(numbers, f"{exhibit.name}-{slug(sheet)}", label)
+        _downloads(exhibit, exhibit.sheet)
         if exhibit.has_figure:
             st.html(export_buttons(exhibit), width="content")
+
+
+def rooms_beneath(exhibit: Exhibit, sheet: Callable[[str], pd.DataFrame]) -> None:
+    """The footer and the details of a live figure, which fills the rooms with `html_beneath`.
+
+    A release does not draw this again, so `sheet` has to give the numbers of the moment.
+    """
+    with st.container(key=f"exhibit-{exhibit.name}", gap="xxsmall"):
+        live.room("assumptions")
+        with st.container(horizontal=True, vertical_alignment="center"):
+            _downloads(exhibit, sheet)
+            live.room("export", width="content")
+    live.room("details")
+
+
+def html_beneath(exhibit: Exhibit, offers: Mapping[str, str]) -> dict[str, str]:
+    """By room. One message to the browser costs far less than an element for each part.
+
+    `offers` are the labels of buttons, by the name that a press requests of the live part.
+    """
+    parts = [
+        *(f'<p class="netsurv-warning">{html.escape(said)}</p>' for said in exhibit.warnings),
+        "" if exhibit.printed is None else display.table_html(exhibit.printed, exhibit.name),
+        f'<p class="netsurv-caption">{html.escape(exhibit.caption)}</p>',
+        display.bullets_html(exhibit.remarks),
+        *(f'<button name="{name}">{html.escape(label)}</button>' for name, label in offers.items()),
+    ]
+    return {
+        "assumptions": _assumptions_html(exhibit),
+        "export": export_buttons(exhibit),
+        "details": f'<div class="netsurv-details">{"".join(parts)}</div>',
+    }
+
+
+def _assumptions_html(exhibit: Exhibit) -> str:
+    line, name = html.escape(exhibit.assumptions.line), html.escape(exhibit.name)
+    return f'<p class="netsurv-assumptions" data-name="{name}">{line}</p>'
+
+
+def _downloads(exhibit: Exhibit, sheet: Callable[[str], pd.DataFrame]) -> None:
+    for position, name in enumerate(exhibit.sheets):
+        if position == 0:
+            display.download(partial(sheet, name), exhibit.name)
+        else:
+            label = display.literal(f"Download “{name}”")
+            display.download(partial(sheet, name), f"{exhibit.name}-{slug(name)}", label)

@@ -46,7 +46,9 @@ class _Job:
 def version(owner: object, key: Hashable) -> str:
     """A name for a result. Unlike an owner's `id`, it never passes to another owner."""
     with _lock:
-        return f"{_tokens.setdefault(owner, uuid.uuid4().hex)}-{hash(repr(key))}"
+        if owner not in _tokens:
+            _tokens[owner] = uuid.uuid4().hex
+        return f"{_tokens[owner]}-{hash(repr(key))}"
 
 
 def result(

@@ -6,6 +6,9 @@ import { LiveFigure } from "../netsurv_core/exhibits/comparison/live/figure.js";
 const BETWEEN_KEYS_MS = 120;
 const BETWEEN_REQUESTS_MS = 350;
 
+// Streamlit can lose the last elements of a run if a fragment is asked to rerun as that run ends.
+const isRunning = () => document.querySelector("[data-testid=stApp]").dataset.testScriptState !== "notRunning";
+
 // Tells the server of a release, keeps late answers from pulling a thumb back, and fetches extras.
 class Line {
   extras = {};
@@ -53,7 +56,7 @@ class Line {
     clearTimeout(this.asking);
     const missing = Object.keys(this.versions).filter((name) => !this.extras[name]);
     if (!(missing.length || this.data.view.complete === false)) return;
-    const ask = () => (this.isAhead ? this.askLater() : this.ask(missing));
+    const ask = () => (this.isAhead || isRunning() ? this.askLater() : this.ask(missing));
     this.asking = setTimeout(ask, this.data.asked ? BETWEEN_REQUESTS_MS : 30);
   }
 
@@ -63,18 +66,32 @@ class Line {
   }
 }
 
-// The figure and its controls are mounted apart, so that the page can put its own beside them.
-const mounted = {};
-function join(part, made) {
-  mounted[part] = made;
-  const { figure, controls: room } = mounted;
-  if (figure && room && !room.contains(figure.controls)) room.replaceChildren(figure.controls);
+// The page mounts rooms apart from the figure, so that it can put its own elements between them.
+// A room and what belongs in it may arrive in either order.
+const rooms = {};
+const contents = {};
+function furnish(name) {
+  const [room, content] = [rooms[name], contents[name]];
+  if (room && content && !room.contains(content)) room.replaceChildren(content);
+}
+
+// The server has escaped all the text in this HTML.
+function writeBeneath(name, html) {
+  const content = (contents[name] ??= element("div"));
+  if (content.written !== html) Object.assign(content, { innerHTML: html, written: html });
+  furnish(name);
 }
 
 function mountFigure(room, line, firstView) {
   const figure = new LiveFigure(firstView, line);
   room.append(figure.root);
-  join("figure", figure);
+  rooms.figure = room;
+  contents.controls = figure.controls;
+  furnish("controls");
+  contents.details = element("div");
+  contents.details.addEventListener("click", ({ target }) => {
+    if (target.matches("button")) line.ask([target.name]);
+  });
   let givePlot;
   // For export.js. Plotly is loaded, and its figure made, only when a picture is to be saved.
   figure.root.exactPlot = async () => {
@@ -85,6 +102,7 @@ function mountFigure(room, line, firstView) {
   };
   return ({ view, extras }) => {
     figure.show(view, line.extras, line.isAhead ? figure.position : view.position);
+    for (const [name, html] of Object.entries(view.beneath)) writeBeneath(name, html);
     if (extras.plot) givePlot?.(extras.plot);
   };
 }
@@ -126,11 +144,16 @@ function mountSteps(room, line, { name, sliders }) {
 }
 
 // Streamlit calls this whenever a part's data change, and what it returns when the part goes.
-export default function mount({ data: bytes, parentElement, setStateValue }) {
+function mount({ data: bytes, parentElement, setStateValue }) {
+  // A call may come after its part has gone, and must not take the place of the part's successor.
+  if (!parentElement.isConnected) return undefined;
   const data = JSON.parse(new TextDecoder().decode(bytes));
   parentElement.room ??= parentElement.appendChild(element("div"));
   const { room } = parentElement;
-  if (data.part === "controls") return join("controls", room);
+  if (data.room) {
+    rooms[data.room] = room;
+    return furnish(data.room);
+  }
   room.line ??= new Line();
   room.line.hear(data, setStateValue);
   room.update ??= (data.part === "figure" ? mountFigure : mountSteps)(room, room.line, data.view);
@@ -138,8 +161,15 @@ export default function mount({ data: bytes, parentElement, setStateValue }) {
   return () => {
     if (room.isConnected) return; // it is also called when newer data overtake these
     room.line.close();
-    if (!room.contains(mounted.figure?.root ?? null)) return;
-    mounted.figure.controls.remove();
-    delete mounted.figure;
+    if (room !== rooms.figure) return;
+    for (const name of Object.keys(contents)) {
+      contents[name].remove();
+      delete contents[name];
+    }
   };
+}
+
+export default function load() {
+  window.netsurvMount = mount;
+  dispatchEvent(new Event("netsurv-loaded"));
 }

@@ -9,7 +9,7 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from importlib.resources import files
-from typing import Any
+from typing import Any, Literal
 
 import streamlit as st
 from pydantic_core import to_json
@@ -20,6 +20,11 @@ from netsurv_core.exhibits.exhibit import Exhibit
 from netsurv_ui import display, later
 
 _PATIENCE_SECONDS = 0.25
+# Streamlit sends a component's script again with every update, so the long one is mounted apart.
+_RELAY = """export default async (part) => {
+  if (!window.netsurvMount) await new Promise((go) => addEventListener("netsurv-loaded", go));
+  return window.netsurvMount(part);
+};"""
 
 
 @dataclass(frozen=True)
@@ -99,10 +104,15 @@ class Part:
         return (st.session_state.get(self._key) or {}).get(what) or {}
 
 
-def figure_controls() -> None:
-    """The place for the Compare figure's toggle and sliders."""
-    _style()
-    _component()(key="live-controls", data=to_json({"part": "controls"}))
+def room(name: str, width: Literal["stretch", "content"] = "stretch") -> None:
+    """A place elsewhere on the page that the Compare figure fills, as with its controls."""
+    _component()(key=f"live-{name}", data=to_json({"room": name}), width=width)
+
+
+def load() -> None:
+    """The style and the script, which a page with live parts needs once."""
+    st.html(f"<style>{live.source('style.css')}</style>")
+    _script()(key="live-script")
 
 
 @st.fragment
@@ -150,7 +160,7 @@ def stepped_sliders(
         ],
         "position": [list(one.options).index(one.value) for one in sliders],
     }
-    _style()
+    load()
     part = Part("steps", name)
     part.mount(view, extras, part.ready_extras(extras), released)
 
@@ -166,11 +176,12 @@ def _as_json(compute: Callable[[later.Checkpoint], Any], checkpoint: later.Check
     return to_json(compute(checkpoint)).decode()
 
 
-def _style() -> None:
-    st.html(f"<style>{live.source('style.css')}</style>")
+@cache
+def _component() -> Callable[..., Any]:
+    return st.components.v2.component("netsurv_live", js=_RELAY, isolate_styles=False)
 
 
 @cache
-def _component() -> Callable[..., Any]:
+def _script() -> Callable[..., Any]:
     script = live.script(files("netsurv_ui").joinpath("live.js").read_text(encoding="utf-8"))
-    return st.components.v2.component("netsurv_live", js=script, isolate_styles=False)
+    return st.components.v2.component("netsurv_script", js=script)

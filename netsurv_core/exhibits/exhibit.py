@@ -34,7 +34,8 @@ class Exhibit:
         caption: How to read the figure and the table. The dagger's note is added here.
         remarks: What was assumed on the way, or is missing.
         warnings: What could make the numbers mislead. A report lists these at its top.
-        method: For the report's methods, with citations from `references.cite`.
+        method: For the report's methods, with citations from `references.cite`. Text that
+            takes work can be given as a function.
         wide: Whether the figure needs both of a journal's columns.
     """
 
@@ -51,7 +52,7 @@ class Exhibit:
         caption: str = "",
         remarks: Iterable[str] = (),
         warnings: Iterable[str] = (),
-        method: str = "",
+        method: str | Callable[[], str] = "",
         wide: bool = False,
     ) -> None:
         self.name, self.title, self.assumptions = name, title, assumptions
@@ -60,7 +61,7 @@ class Exhibit:
         self.caption = f"{caption} {DAGGER_NOTE}".strip() if _has_dagger(printed) else caption
         self.warnings = _each_once([*assumptions.warnings, *warnings])
         self.remarks = _each_once([*remarks, *assumptions.notes], but=self.warnings)
-        self.method, self.wide = method, wide
+        self._method, self.wide = method, wide
         # Where a report can also show the figure with sliders, this makes their HTML.
         self.live_html: Callable[[], str] | None = None
         self._draw, self._numbers = draw, dict(numbers or {})
@@ -68,6 +69,10 @@ class Exhibit:
     @property
     def has_figure(self) -> bool:
         return self._draw is not None
+
+    @property
+    def method(self) -> str:
+        return self._method() if callable(self._method) else self._method
 
     @cached_property
     def figure(self) -> "go.Figure | None":

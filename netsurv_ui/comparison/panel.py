@@ -16,7 +16,8 @@ _EXTRA_CURVES = {"overall": "Overall survival", "cause-specific-km": "Unweighted
 def draw(work: Workspace) -> list[str]:
     """Returns the further methods that are to be drawn."""
     no_cause = missing_cause(work.cohort, work.analysis.cause, work.analysis.definition) is not None
-    live.figure_controls()
+    live.load()
+    live.room("controls")
     with st.container(horizontal=True, gap="xsmall"):
         with st.container():
             selection.split(work)

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from netsurv_core.analyses.comparison.curves import (
+    Comparison,
     ComparisonPoints,
     compare,
     helpful_age_limit,
@@ -29,6 +31,7 @@ from netsurv_ui.turns import in_turn
 
 _QUICK_INTERVAL = 10_000  # patients. With more, the curves come first and the gap's band follows.
 _INFLATION_STEP = 25.0
+_AGE_LIMIT = "age-limit"
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,27 +40,42 @@ class _Result:
     points: list[ComparisonPoints]
     exhibit: Exhibit
     view: view.Json
+    age_limit: int | None
+
+
+def draw(work: Workspace, extra_methods: Sequence[str], below: DeltaGenerator) -> None:
+    """The sentence and the figure here, and all that follows them in `below`."""
+    if not (exhibit := _figure(work, extra_methods)):
+        return
+    with below:
+        exhibit_view.rooms_beneath(exhibit, partial(_sheet, work, extra_methods))
+        if exhibit.assumptions.warnings:
+            navigation.link("life_tables", "Check the life table")
 
 
 @st.fragment
-def draw(work: Workspace, extra_methods: Sequence[str], below: DeltaGenerator) -> None:
-    """The sentence and the figure here, and all that follows them in `below`."""
+def _figure(work: Workspace, extra_methods: Sequence[str]) -> Exhibit | None:
+    """A release runs only this, and each further element here adds to its cost."""
     part, is_small = live.Part("figure", "compare"), len(work.cohort) <= _QUICK_INTERVAL
     is_release = part.requested is None
     with display.errors_shown(), in_turn(short=is_small and is_release and not work.analysis.by):
         # A browser asks for more as soon as it has drawn curves that lack their interval.
         result = _result(work, extra_methods, with_interval=is_small or not is_release)
+        if _AGE_LIMIT in (part.requested or ()) and result.age_limit:
+            selection.set_filter(work, AGE, high=result.age_limit)
+            st.rerun()
         extras = _extras(work, result)
         ready = part.ready_extras(extras)
         if "plot" in (part.requested or ()) and result.exhibit.figure:
             ready["plot"] = result.exhibit.figure.to_json(validate=False)
         part.mount(result.view, extras, ready, partial(_move, work))
-        with below:
-            with st.container(key="exhibit-compare", gap="xxsmall"):
-                exhibit_view.footer(result.exhibit)
-            exhibit_view.details(result.exhibit)
-            _offer_remedies(work, result)
         links.update(work)
+        return result.exhibit
+    return None
+
+
+def _sheet(work: Workspace, extra_methods: Sequence[str], name: str) -> pd.DataFrame:
+    return _result(work, extra_methods, with_interval=True).exhibit.sheet(name)
 
 
 def _move(work: Workspace, position: dict[str, Any]) -> None:
@@ -69,15 +87,22 @@ def _result(work: Workspace, extra_methods: Sequence[str], with_interval: bool) 
     inputs = (work.groups(), work.analysis, tuple(extra_methods))
     with work.lock:
         last = work.results.get(_Result)
-    if last and last.inputs == inputs and (last.points[0].complete or not with_interval):
+    if last and last.inputs == inputs and (last.view["complete"] or not with_interval):
         return last
     points = [
         read_off(compare(group, work.analysis, extra_methods), with_interval)
         for group in work.groups()
     ]
     exhibit = exhibit_of(points)
-    shown = view.exact_view(points, exhibit, "glossary") | {"plotly": live.plotly_address()}
-    result = _Result(inputs, points, exhibit, shown)
+    shown = view.exact_view(points, exhibit, "glossary")
+    thin = _first_thin(points)
+    # Like the gap's interval, the search for an age limit must not hold up the curves.
+    limit = _helpful_limit(work, thin) if thin and with_interval else None
+    shown["complete"] &= with_interval or not thin
+    offers = {_AGE_LIMIT: f"Keep patients aged up to {limit} at diagnosis"} if limit else {}
+    shown["beneath"] = exhibit_view.html_beneath(exhibit, offers)
+    shown["plotly"] = live.plotly_address()
+    result = _Result(inputs, points, exhibit, shown, limit)
     with work.lock:
         work.results[_Result] = result
     return result
@@ -98,22 +123,18 @@ def _extras(work: Workspace, result: _Result) -> dict[str, live.Extra]:
     }
 
 
-def _offer_remedies(work: Workspace, result: _Result) -> None:
-    """What could be done about the exhibit's warnings."""
-    if result.exhibit.assumptions.warnings:
-        navigation.link("life_tables", "Check the life table")
-    analysis = work.analysis
-    for reading in result.points[:MAX_PANELS]:
-        start = reading.comparison.unreliable_from
-        if start is not None and start <= analysis.horizon:
-            # The search is slow. A limit that is enough for more inflation is enough for less.
-            inflate = math.ceil(analysis.inflate / _INFLATION_STEP) * _INFLATION_STEP
-            searched = analysis.but(reallocate=0.0, inflate=inflate)
-            limit = work.cached(_age_limit, reading.comparison.group, searched)
-            if limit and st.button(f"Keep patients aged up to {limit} at diagnosis"):
-                selection.set_filter(work, AGE, high=limit)
-                st.rerun()
-            return
+def _first_thin(points: Sequence[ComparisonPoints]) -> Comparison | None:
+    """The first panel with a curve that becomes unreliable before the horizon."""
+    for one in (reading.comparison for reading in points[:MAX_PANELS]):
+        if one.unreliable_from is not None and one.unreliable_from <= one.analysis.horizon:
+            return one
+    return None
+
+
+def _helpful_limit(work: Workspace, thin: Comparison) -> int | None:
+    # The search is slow. A limit that is enough for more inflation is enough for less.
+    inflate = math.ceil(thin.analysis.inflate / _INFLATION_STEP) * _INFLATION_STEP
+    return work.cached(_age_limit, thin.group, thin.analysis.but(reallocate=0.0, inflate=inflate))
 
 
 def _age_limit(group: Group, analysis: Analysis) -> int | None:

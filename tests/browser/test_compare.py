@@ -1,5 +1,6 @@
 import io
 import json
+import sys
 from itertools import pairwise
 
 import pandas as pd
@@ -213,6 +214,17 @@ def test_a_link_to_a_page_works_as_a_servers_first_visit(browser):
         visitor.context.close()
 
 
+def test_the_commands_server_sends_both_themes_on_every_run(browser):
+    """The command replaces the function of Streamlit's that builds them."""
+    with serve([sys.executable, "-m", "netsurv_core.cli"]) as (address, _):
+        for scheme, accent in (("light", "rgb(31, 111, 120)"), ("dark", "rgb(63, 163, 174)")):
+            visitor = Visitor(browser, address, scheme=scheme)
+            visitor.nudge(INFLATE, 1)
+            expect(visitor.slider(INFLATE)).to_have_css("accent-color", accent)
+            expect(visitor.page.locator("html")).to_have_css("font-size", "15px")
+            visitor.context.close()
+
+
 def test_options_in_a_closed_popover_keep_their_values(visit):
     visitor = visit()
     visitor.click("Options")
@@ -258,5 +270,47 @@ def test_a_table_that_misses_much_of_the_follow_up_gets_a_warning(visit, tmp_pat
         plain_causes[column] = pd.to_datetime(plain_causes[column]) - pd.DateOffset(years=40)
     visitor = visit("data")
     compare_upload(visitor, save(plain_causes, tmp_path))
-    warning = visitor.page.get_by_test_id("stAlertContentWarning").filter(has_text="person-time")
+    warning = visitor.page.locator(".netsurv-warning").filter(has_text="person-time")
     assert "before the life table's first year" in warning.inner_text()
+
+
+def test_the_offered_age_limit_follows_the_slider_and_makes_the_curve_reliable(visit):
+    visitor = visit(example="geneva-breast")
+    offer = visitor.page.get_by_role("button", name="Keep patients aged up to")
+    assert offer.count() == 0
+    visitor.nudge(INFLATE, 1, key="End")
+    assert "†" in visitor.table("compare")[-1]["Relative"]
+    limit = offer.inner_text().split()[5]
+    offer.click()
+    expect(visitor.page.locator(".netsurv-in-use")).to_contain_text("filtered to")
+    visitor.settle()
+    assert f"diagnosis up to {limit}" in visitor.assumptions("compare")
+    assert "†" not in visitor.table("compare")[-1]["Relative"]
+
+
+def test_markup_stays_text_beneath_the_figure_and_a_long_table_is_whole(
+    visit, tmp_path, plain_causes
+):
+    column, wards = "<u>ward</u>", [f"<button>{letter}</button>" for letter in "abcdefghijklmn"]
+    plain_causes[column] = [wards[row % len(wards)] for row in range(len(plain_causes))]
+    visitor = visit("data")
+    compare_upload(visitor, save(plain_causes, tmp_path))
+    visitor.choose("Split by", column)
+    rows = visitor.table("compare")
+    assert [row["Group"] for row in rows] == [
+        f"{column}={ward}" for ward in wards for _ in range(5)
+    ]
+    details = visitor.page.locator(".netsurv-details")
+    assert wards[0] in details.locator(".netsurv-notes").inner_text()
+    assert details.locator("u, button:not([name])").count() == 0
+    assert details.locator(".netsurv-table").bounding_box()["height"] < 500
+
+
+def test_a_large_cohort_is_offered_an_age_limit_after_its_curve(visit, tmp_path):
+    patients = pd.DataFrame({"age": [50] * 10_500 + [97], "sex": "female", "dead": 0})
+    patients = patients.assign(diagnosis_date="1990-06-01", exit_date="2010-06-01")
+    patients.loc[:500, ["dead", "exit_date"]] = 1, "1991-01-01"
+    visitor = visit("data")
+    compare_upload(visitor, save(patients, tmp_path))
+    visitor.type("Horizon, years", 20)
+    expect(visitor.page.get_by_role("button", name="Keep patients aged up to 94")).to_be_visible()

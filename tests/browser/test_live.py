@@ -115,6 +115,37 @@ def test_every_control_answers_before_the_server_does(browser, address):
         assert lead.inner_text() == exact_sentence(cause="reviewed")
 
 
+def test_the_figure_asks_for_nothing_until_the_rest_of_the_page_has_come(browser, address):
+    with browser.new_context() as context:
+        page, stalled = context.new_page(), threading.Event()
+        sockets, held_back, said_meanwhile = [], [], []
+
+        def relay(socket):
+            def to_browser(message):
+                (held_back.append if stalled.is_set() else socket.send)(message)
+                if b'"part":"figure"' in message and not held_back:
+                    stalled.set()
+
+            def to_server(message):
+                (said_meanwhile.append if stalled.is_set() else server.send)(message)
+
+            server = socket.connect_to_server()
+            server.on_message(to_browser)
+            socket.on_message(to_server)
+            sockets.append(socket)
+
+        page.route_web_socket("**/_stcore/stream", relay)
+        page.goto(f"{address}/?example=breast")
+        page.locator(".plot").first.wait_for()
+        page.wait_for_timeout(1000)
+        assert not said_meanwhile and not page.locator(".netsurv-table").count()
+        for message in held_back:
+            sockets[0].send(message)
+        stalled.clear()
+        page.locator(".netsurv-table").wait_for()
+        page.locator(".tipping:enabled").first.wait_for()
+
+
 def test_the_sliders_speak_and_say_what_they_have_done(visit):
     visitor = visit()
     cancer, other = (
@@ -144,6 +175,8 @@ def test_on_a_phone_the_curves_and_both_sliders_share_the_screen(browser, addres
             box = part.bounding_box()
             assert box["y"] > 0 and box["y"] + box["height"] <= 844
             assert box["x"] + box["width"] <= 390
+        last_cell = page.locator(".netsurv-table td").last.bounding_box()
+        assert query or last_cell["x"] + last_cell["width"] <= 390  # the gap needs no scrolling
         box, touch = plot.bounding_box(), context.new_cdp_session(page)
         for kind, rise in [
             ("touchStart", 0),

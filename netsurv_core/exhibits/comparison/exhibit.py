@@ -78,7 +78,7 @@ def exhibit_of(points: Sequence[ComparisonPoints]) -> Exhibit:
             f"There is no cause-specific survival. {no_cause}" if no_cause else "",
         ],
         warnings=warnings,
-        method=comparison_methods(cohort, analysis, first.has_gap),
+        method=partial(comparison_methods, cohort, analysis, first.has_gap),
         wide=len(points) > 1,
     )
 

@@ -8,7 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from netsurv_core.analyses.comparison.curves import CAUSE_SPECIFIC, RELATIVE, ComparisonPoints
-from netsurv_core.base.units import Floats
+from netsurv_core.base.units import Floats, day_at
 from netsurv_core.data.analysis import Analysis
 from netsurv_core.engine.group import Group
 from netsurv_core.engine.grouping import variable_label
@@ -107,26 +107,25 @@ def axis_ranges(readings: Sequence[ComparisonPoints]) -> tuple[float, float]:
     """The top of the survival axis, and the half-height of the gap's."""
     top, widest = 1.0, 0.0
     for reading in readings:
-        baselines = reading.comparison.baselines
-        years = reading.years[reading.drawn]
-        values = {}
-        for name, found in baselines.items():
-            points = found.points(years)
-            values[name] = np.where(points["reliable"], points["estimate"], np.nan)
-        top = float(np.nanmax([top, *values[RELATIVE]]))
+        days = day_at(reading.years[reading.drawn])
+        values = {
+            name: np.where(found.reliable_on(days), found.on(days), np.nan)
+            for name, found in reading.comparison.baselines.items()
+        }
+        top = float(np.fmax.reduce(values[RELATIVE], initial=top))
         if CAUSE_SPECIFIC in values:
-            widest = float(np.nanmax([widest, *np.abs(values[CAUSE_SPECIFIC] - values[RELATIVE])]))
+            gaps = np.abs(values[CAUSE_SPECIFIC] - values[RELATIVE])
+            widest = float(np.fmax.reduce(gaps, initial=widest))
     return math.ceil(top * 10 - 0.2) / 10 + 0.03, max(math.ceil(widest * 13), 1) / 10
 
 
 def leaves_the_figure(readings: Sequence[ComparisonPoints]) -> bool:
     """Whether a reliable stretch of a relative curve lies above the survival axis."""
-    top, _ = axis_ranges(readings[:MAX_PANELS])
+    highest = 0.0
     for reading in readings[:MAX_PANELS]:
         points = reading.points[RELATIVE]
-        if (points["estimate"][points["reliable"] & reading.drawn] > top).any():
-            return True
-    return False
+        highest = points["estimate"][points["reliable"] & reading.drawn].max(initial=highest)
+    return bool(highest > 1 and highest > axis_ranges(readings[:MAX_PANELS])[0])
 
 
 class _Panel:

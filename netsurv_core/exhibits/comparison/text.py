@@ -64,7 +64,11 @@ def summary_table(readings: Sequence[ComparisonPoints]) -> pd.DataFrame:
                 missing = np.isnan(reading.gaps["gap"][at])
                 row["Gap, points"] = text + reliability_mark(reliable[at] or missing)
             rows.append(row)
-    return pd.DataFrame(rows, dtype=object)
+    if not rows:
+        return pd.DataFrame()
+    # From an array, since pandas takes ten times as long over dictionaries.
+    cells = np.array([list(row.values()) for row in rows], dtype=object)
+    return pd.DataFrame(cells, columns=pd.Index(list(rows[0]), object), dtype=object)
 
 
 def sentence(readings: Sequence[ComparisonPoints]) -> str:

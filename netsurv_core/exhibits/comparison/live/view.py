@@ -14,7 +14,7 @@ from netsurv_core.analyses.comparison.curves import (
 )
 from netsurv_core.analyses.comparison.nodes import Sweep, group_nodes, slider_ranges
 from netsurv_core.analyses.sensitivity.tipping import RANGES, tipping_point
-from netsurv_core.base.units import Floats
+from netsurv_core.base.units import Floats, day_at
 from netsurv_core.base.wording import counted
 from netsurv_core.data.analysis import Analysis
 from netsurv_core.data.cohort import Coding
@@ -159,7 +159,7 @@ def _look(look: Look) -> Json:
 
 
 def _panel_outline(comparison: Comparison, ticks: list[float]) -> Json:
-    at_risk = comparison.curves[RELATIVE].points(ticks)["at_risk"]
+    at_risk = comparison.curves[RELATIVE].at_risk_on(day_at(ticks))
     title = text.group_title(comparison.group) if comparison.group.levels else ""
     return {"title": title, "atRisk": [f"{count:,}" for count in at_risk]}
 
@@ -227,6 +227,5 @@ def _listed(values: Floats, decimals: int = _DECIMALS) -> list[Any]:
     """Nested lists, with None for what JSON has no number for."""
     with np.errstate(all="ignore"):
         rounded = values.round(decimals)
-    listed = rounded.astype(object)
-    listed[~np.isfinite(rounded)] = None
-    return listed.tolist()
+    known = np.isfinite(rounded)
+    return (rounded if known.all() else np.where(known, rounded, np.array(None))).tolist()
