@@ -1,5 +1,6 @@
 """What one person waits for in Chromium: the first figure, and exact numbers after a release."""
 
+import compileall
 import statistics
 import sys
 import tempfile
@@ -9,7 +10,7 @@ from pathlib import Path
 from playwright.sync_api import Browser, BrowserContext
 
 from benchmarks.harness import show
-from tests.browser.driver import Visitor, chromium, free_port, serve
+from tests.browser.driver import ROOT, Visitor, chromium, free_port, serve
 
 NETSURV = [sys.executable, "-m", "netsurv_core.cli"]
 STREAMLIT = [sys.executable, "-m", "streamlit", "run"]
@@ -20,7 +21,7 @@ import streamlit as st
 st.plotly_chart(go.Figure(go.Scatter(x=[0, 1, 2], y=[1, 0.8, 0.7], mode="lines")))
 """
 A_CURVE = ".js-line, .netsurv-live .survival path.bold"
-ROUNDS = 3
+ROUNDS = 5
 # Resolves with the milliseconds from the next key press to the frame after the table changes.
 _WATCH = """() => {
     const shown = () => document.querySelector('.netsurv-table').textContent;
@@ -86,6 +87,9 @@ def releases(browser: Browser) -> None:
 
 
 if __name__ == "__main__":
+    # As pip and a first start do, and as the one-line app's libraries already are.
+    for package in ("netsurv_core", "netsurv_ui"):
+        compileall.compile_dir(ROOT / package, quiet=1)
     with chromium() as running, tempfile.TemporaryDirectory() as folder:
         releases(running)  # first, since it also leaves the compiled code on disk
         script = Path(folder, "one_line.py")

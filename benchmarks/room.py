@@ -15,8 +15,9 @@ import sys
 import tarfile
 import tempfile
 import time
-from collections.abc import AsyncIterator, Iterator
-from contextlib import asynccontextmanager, contextmanager
+from collections.abc import AsyncIterator, Iterator, Sequence
+from contextlib import AsyncExitStack, asynccontextmanager, contextmanager
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -32,7 +33,7 @@ RELEASE = "cb154da"
 COMMAND = [sys.executable, "-m", "netsurv_core.cli"]
 VISITORS, SECONDS, PAUSE = 100, 60, 5.0
 RANGES = {"reallocate": (-50, 50), "inflate": (-50, 100)}
-RELEASES_TIMED = 40
+VALUES_TIMED = range(1, 51)
 
 
 class Student:
@@ -116,16 +117,25 @@ def megabytes(process_id: int) -> float:
     return int(Path(f"/proc/{process_id}/statm").read_text().split()[1]) * 4096 / 1e6
 
 
-async def time_releases(address: str, process_id: int) -> float:
-    """Processor seconds for one. No value comes twice, so none is answered from memory."""
-    async with visit(address, "example=breast") as student:
-        for slider in RANGES:
+async def time_releases(servers: Sequence[tuple[str, subprocess.Popen]]) -> np.ndarray:
+    """Each server's processor seconds for one release.
+
+    The servers take turns, so that a change in the machine's speed falls on both. No value comes
+    twice, so none is answered from memory.
+    """
+    async with AsyncExitStack() as visits:
+        students = [
+            await visits.enter_async_context(visit(address, "example=breast"))
+            for address, _ in servers
+        ]
+        for student, slider in product(students, RANGES):
             await student.release(slider, -1)
-        before = processor_seconds(process_id)
-        for value in range(1, RELEASES_TIMED + 1):
-            await student.release(list(RANGES)[value % 2], value)
-        assert not student.faults
-        return (processor_seconds(process_id) - before) / RELEASES_TIMED
+        before = np.array([processor_seconds(server.pid) for _, server in servers])
+        for value, slider, student in product(VALUES_TIMED, RANGES, students):
+            await student.release(slider, value)
+        assert not any(student.faults for student in students)
+        after = np.array([processor_seconds(server.pid) for _, server in servers])
+        return (after - before) / (len(VALUES_TIMED) * len(RANGES))
 
 
 @contextmanager
@@ -140,9 +150,16 @@ def released() -> Iterator[Path]:
         yield Path(folder)
 
 
-def cost_of_a_release(folder: Path) -> float:
-    with serve(COMMAND, cwd=folder, env={"PYTHONPATH": str(folder)}) as (address, server):
-        return asyncio.run(time_releases(address, server.pid))
+def compare_costs() -> None:
+    with (
+        released() as folder,
+        serve(COMMAND, cwd=folder, env={"PYTHONPATH": str(folder)}) as old_server,
+        serve(COMMAND) as new_server,
+    ):
+        old, new = asyncio.run(time_releases([old_server, new_server]))
+    show(f"Processor time for one release at {RELEASE}", f"{1000 * old:.1f} ms")
+    show("Processor time for one release now", f"{1000 * new:.1f} ms")
+    show("Times less", f"{old / new:.1f}", "at least 4", old / new >= 4)
 
 
 async def attend(address: str, seed: int, seconds: float, waits: list[float]) -> int:
@@ -180,11 +197,7 @@ async def fill_the_room(address: str, process_id: int, seconds: float) -> None:
 
 
 if __name__ == "__main__":
-    with released() as old_folder:
-        old, new = cost_of_a_release(old_folder), cost_of_a_release(ROOT)
-    show(f"Processor time for one release at {RELEASE}", f"{1000 * old:.1f} ms")
-    show("Processor time for one release now", f"{1000 * new:.1f} ms")
-    show("Times less", f"{old / new:.1f}", "at least 4", old / new >= 4)
+    compare_costs()
     with serve(COMMAND) as (served_at, server):
         held = float(sys.argv[1]) if sys.argv[1:] else SECONDS
         asyncio.run(fill_the_room(served_at, server.pid, held))
