@@ -37,7 +37,9 @@ _CONTROLS = {
         "Reallocate deaths to cancer",
         "Reallocation",
         "Above zero, this share of other-cause deaths become cancer deaths; below zero, this share "
-        "of cancer deaths become other-cause deaths. It moves only the cause-specific curve.",
+        "of cancer deaths become other-cause deaths. It moves only the cause-specific curve. "
+        "Its counts follow the rule for deaths of unknown cause, so they can exceed those that "
+        "were recorded.",
     ),
     "inflate": (
         "Inflate the life table",
