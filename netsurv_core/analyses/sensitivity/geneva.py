@@ -152,7 +152,7 @@ def _life_table_scenario(
 
 def _marks(curves: list[Curve], years: Floats) -> tuple[Bools, Bools]:
     """Where both curves are reliable, and where both have enough patients at risk."""
-    reliable = [one.points(years)["reliable"] for one in curves]
+    reliable = [one.reliable_on(day_at(years)) for one in curves]
     enough = [np.isfinite(one.value(years)) & ~one.is_thin(day_at(years)) for one in curves]
     return reliable[0] & reliable[1], enough[0] & enough[1]
 

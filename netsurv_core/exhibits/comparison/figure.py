@@ -264,7 +264,7 @@ class _Panel:
         }
 
     def _write_at_risk(self, ticks: list[float], height: float, left: float) -> None:
-        counts = self.reading.comparison.curves[RELATIVE].points(ticks)["at_risk"]
+        counts = self.reading.comparison.curves[RELATIVE].at_risk_on(day_at(ticks))
         for tick, count in zip(ticks, counts, strict=True):
             anchor = "left" if tick == 0 else "right" if tick == self.horizon else "center"
             self._annotate(f"{count:,}", tick, height, f"x{self.time}", xanchor=anchor)

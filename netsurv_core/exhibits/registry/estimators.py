@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from netsurv_core.analyses.registry.approaches import why_missing
-from netsurv_core.base.units import Floats
+from netsurv_core.base.units import Floats, day_at
 from netsurv_core.base.wording import counted, percent
 from netsurv_core.data.analysis import Analysis, Standard
 from netsurv_core.engine.estimates import notes_on, quotable_years
@@ -96,7 +96,7 @@ def printed_years(analysis: Analysis) -> list[float]:
 def _quoted_years(found: Curve, analysis: Analysis) -> float:
     """The last whole year up to the horizon that is reliable, or else the last that is quotable."""
     years = np.append(np.arange(1, np.ceil(analysis.horizon)), analysis.horizon)
-    years = years[(years > analysis.conditional) & found.points(years)["reliable"]]
+    years = years[(years > analysis.conditional) & found.reliable_on(day_at(years))]
     return float(years[-1]) if len(years) else quotable_years([found], analysis) or analysis.horizon
 
 

@@ -11,7 +11,7 @@ import plotly.graph_objects as go
 from netsurv_core.analyses.registry.approaches import why_missing
 from netsurv_core.analyses.registry.choices import RegistryChoices
 from netsurv_core.base.errors import NetsurvError
-from netsurv_core.base.units import Floats
+from netsurv_core.base.units import Floats, day_at
 from netsurv_core.base.wording import counted
 from netsurv_core.data.analysis import Analysis, Split, Standard
 from netsurv_core.data.cohort import Cohort
@@ -193,7 +193,7 @@ def _figure(panels: Panels, levels: list[str], columns: list[str], analysis: Ana
 def _numbers_at_risk(found: Curve, ticks: Floats, position: int, look: style.Look) -> style.Trace:
     return {
         **{"type": "scatter", "mode": "text", "x": ticks, "y": np.full(len(ticks), position)},
-        "text": [f"{count:,}" for count in found.points(ticks)["at_risk"]],
+        "text": [f"{count:,}" for count in found.at_risk_on(day_at(ticks))],
         "textfont": {"size": 12},
         **{"hoverinfo": "skip", "showlegend": False, "cliponaxis": False},
         "legendgroup": look.label,

@@ -18,7 +18,7 @@ from netsurv_core.analyses.comparison.curves import (
     read_at,
 )
 from netsurv_core.base.errors import NetsurvError
-from netsurv_core.base.units import DAYS_PER_YEAR
+from netsurv_core.base.units import DAYS_PER_YEAR, day_at
 from netsurv_core.base.wording import counted
 from netsurv_core.data.analysis import Analysis
 from netsurv_core.engine.estimates import quotable_year
@@ -130,6 +130,6 @@ def _by_month(comparison: Comparison, quoted: float) -> ComparisonPoints:
     # The quoted time displaces any within a month of it.
     grid = grid[np.abs(grid - quoted) > _MONTH - 1e-5]
     years = np.unique(np.append(grid, quoted))
-    at_risk = comparison.curves[RELATIVE].points(years)["at_risk"]
+    at_risk = comparison.curves[RELATIVE].at_risk_on(day_at(years))
     years = years[: np.flatnonzero(at_risk >= FEWEST_FOLLOWED).max(initial=0) + 1]
     return read_at(comparison, years, [years[-1], *years[years == quoted]])
